@@ -119,7 +119,7 @@ def others() -> Iterator[Row]:
 
 SECTIONS = {
     "mismatch": lambda: mismatched("pole friction 0.3 to 0.9", range(500), (0.3, 0.9), 0.97),
-    "slippery": lambda: mismatched("pole friction 0.05 to 0.3", range(500, 700), (0.05, 0.3), 0),
+    "slippery": lambda: mismatched("pole friction 0.05 to 0.3", range(700, 900), (0.05, 0.3), 0),
     "slow": slow,
     "others": others,
 }

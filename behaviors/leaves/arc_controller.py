@@ -30,7 +30,7 @@ _CHECK_ANGLE = 2.5
 _MIN_TRACTION = 0.6
 """The share of the rolled distance that a freely rolling arc covers."""
 _DEEPENING, _MAX_DEPTH = 1.3, 1.8
-"""By what factor a stuck arc is deepened, and at most in all."""
+"""By what factor a stuck arc is deepened, and at most in all, on a body of up to 16 joints."""
 
 
 class ArcController:
@@ -116,7 +116,9 @@ class ArcController:
             self._checked = position and (position, self.rolled)
         elif (rolled := self.rolled - self._checked[1]) > _CHECK_ANGLE * run.robot.link.radius:
             if math.dist(position, self._checked[0]) < _MIN_TRACTION * rolled:
-                deepest = min(_MAX_DEPTH * arc_amplitude(run.robot), run.robot.servo.range)
+                # Friction curls a long body further than it is told, until it has no heading.
+                depth = clamp(_MAX_DEPTH * 16 / run.robot.joints, 1.0, _MAX_DEPTH)
+                deepest = min(depth * arc_amplitude(run.robot), run.robot.servo.range)
                 state.arc_amplitude = min(_DEEPENING * self._amplitude, deepest)
             self._checked = position, self.rolled
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Generator
 from typing import NamedTuple
 
-from ...core.climbing.gait_parameters import arc_amplitude, clear_distance
+from ...core.climbing.gait_parameters import arc_amplitude, clear_distance, touching_point
 from ...core.descriptions.world import MappedPole
 from ...core.quantities.kinds import Point
 from ..context import Context
@@ -81,7 +81,7 @@ def roll_up_to(run: Context, name: str) -> Routine:
     offset = yield from _wait_for_offset(run, name)
     side, arc = offset.side, ArcController(run, offset.side)
     nearest, gained_at, goal, bearing = math.inf, run.time, math.inf, 0.0
-    opening, flips = 0.0, 0
+    opening, flips, aim = 0.0, 0, touching_point(run.robot, pole.diameter)
     while True:
         opening = arc.opening() if run.ticks % 5 == 0 else opening
         if opening < -0.3 and flips < 3:
@@ -90,7 +90,7 @@ def roll_up_to(run: Context, name: str) -> Routine:
         if (fix := offset_of(run, pole.at)) is not None:
             offset, gap = fix, gap_to(run, pole, fix, side)
             goal = arc.rolled + gap - _TOUCH
-            bearing = math.atan2(offset.along, max(gap, 0.0) + 0.15 * length)
+            bearing = math.atan2(offset.along - aim, max(gap, 0.0) + 0.15 * length)
             if gap < nearest - _TOUCH:
                 nearest, gained_at = gap, run.time
         left, stuck_for = goal - arc.rolled, run.time - gained_at
@@ -106,7 +106,7 @@ def roll_up_to(run: Context, name: str) -> Routine:
             f"stopped {left:.2f} m short of '{name}', {cause},",
             "lost" if fix is None else "blocked",
         )
-    if abs(offset.along) > _MAX_OFFSET * length:
+    if abs(offset.along - aim) > _MAX_OFFSET * length:
         raise GaitFailure(
             f"came level with '{name}' {abs(offset.along):.2f} m from the arc's middle"
         )

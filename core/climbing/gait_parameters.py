@@ -66,6 +66,15 @@ def first_front(robot: Robot, diameter: float) -> float:
     return max(links - robot.joints / 2, 2.0) + FRONT_WIDTH / 2
 
 
+def touching_point(robot: Robot, diameter: float) -> float:
+    """Where a pole should touch the body, in m from its middle toward the tail.
+
+    It is toward the head on a long body, or the part that winds on first would close beside it.
+    """
+    trailing = max(robot.joints / 2 - first_front(robot, diameter) - 1, 0.0)
+    return -0.4 * trailing * robot.link.length
+
+
 def mounting_coil(robot: Robot, diameter: float) -> Coil:
     """The coil to wind on with.
 
