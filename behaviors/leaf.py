@@ -4,6 +4,7 @@ from typing import Any, ClassVar, Self
 
 from py_trees.common import Status
 
+from ..core.descriptions.robot import Robot
 from ..core.quantities.kinds import show
 from .context import Context
 from .failure import Reason
@@ -69,8 +70,26 @@ class Leaf(Parameterized):
 class Gait(Leaf):
     """A leaf that drives the joints for as long as it runs. Only one can run at a time."""
 
-    layouts: ClassVar[tuple[str, ...]] = ("alternating", "planar")
-    """The robot layouts on which it works."""
+    layouts: ClassVar[tuple[str, ...]] = ("alternating", "planar", "two_axis", "irregular")
+    """The robot layouts on which it works. A list of axes that has no name is irregular."""
+
+    @classmethod
+    def why_unsuited(cls, robot: Robot) -> str | None:
+        """Why a body cannot do this gait, as words to follow its name, or None if it can."""
+        if robot.layout_name in cls.layouts:
+            return None
+        needed = " or ".join(cls.layouts)
+        return f"needs a robot that is {needed}, but {robot.name} is {robot.layout_name}"
+
+
+class SpatialGait(Gait):
+    """A gait that lifts or rolls the body, with joints that pitch and joints that yaw."""
+
+    abstract = True
+
+    @classmethod
+    def why_unsuited(cls, robot: Robot) -> str | None:
+        return robot.why_flat and f"is a 3-D gait, but {robot.name} {robot.why_flat}"
 
 
 class Guard(Leaf):

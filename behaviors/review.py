@@ -9,18 +9,16 @@ from functools import cache
 from ..core.quantities.kinds import show
 from ..core.quantities.parameters import parameters_of
 from ..core.spelling import suggest
-from .leaf import Gait, Leaf
+from .leaf import Gait, Leaf, SpatialGait
 from .use import Use
 
 
 def review(leaf: type[Leaf], use: Use) -> Use:
     """Check one use of a leaf against the robot and the map. Returns `use`, with its findings."""
     robot = use.robot
-    if issubclass(leaf, Gait) and robot.layout not in leaf.layouts:
-        planar = robot.layout == "planar"
-        needs = "is a 3-D gait" if planar else f"needs a {' or '.join(leaf.layouts)} robot"
-        hint = ". Use serpentine, with set_path to follow a path" if planar else ""
-        use.error(f"{leaf.keyword} {needs}, but {robot.name} is {robot.layout}{hint}")
+    if issubclass(leaf, Gait) and (why := leaf.why_unsuited(robot)):
+        hint = ". Use serpentine, or follow_path" * issubclass(leaf, SpatialGait)
+        use.error(f"{leaf.keyword} {why}{hint}")
     for name, value in use.known.items():
         kind = parameters_of(leaf)[name].kind
         if kind.within_joint_range and abs(value) > robot.servo.range + 1e-9:

@@ -1,5 +1,6 @@
 """Checks a file as whatever kind it is: a mission, subtrees, a test file, a robot or a rig."""
 
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +13,7 @@ from ..missions.language.includes import check_included
 from ..missions.parsing.document import YamlMap, read_document
 from ..missions.parsing.files import Files
 from ..missions.parsing.problems import Problems
-from ..missions.robots.loader import load_robot
+from ..missions.robots.loader import XML_SUFFIXES, is_xml, load_robot
 
 _KIND_BY_KEY = {
     "tests": "test",
@@ -21,6 +22,7 @@ _KIND_BY_KEY = {
     "port": "rig",
     "joints": "robot",
     "link": "robot",
+    "links": "robot",
 }
 """The kind of file that each top-level key shows. The first that is present decides."""
 _INCLUDED_KEYS = {"version", "description", "include", "subtrees"}
@@ -30,8 +32,11 @@ _MAX_SNIFFED_BYTES = 100_000
 
 def kind_of_file(name: str) -> str:
     """Tell a "mission", "included", "test", "robot" or "rig" file by its name or its keys."""
-    if name.lower().endswith(".urdf"):
-        return "robot"
+    with suppress(MissionError):
+        if Path(name).suffix.lower() in XML_SUFFIXES or (
+            os.path.isfile(name) and is_xml(Files().source(name))  # noqa: PTH113  (never raises)
+        ):
+            return "robot"
     if name.lower().endswith((".test.yaml", ".test.yml")):
         return "test"
     with suppress(MissionError, OSError, ValueError):
@@ -61,7 +66,8 @@ def diagnose(
     kind, problems = kind_of_file(name), Problems()
     with suppress(MissionError), problems.collecting():
         if kind == "robot":
-            load_robot(name, problems)
+            own = {key: value for key, value in settings.items() if key.startswith("robot.")}
+            load_robot(name, problems, own)
         elif kind == "included":
             check_included(name, MISSION_KEYS, plugins, problems)
         elif kind == "test":

@@ -18,10 +18,9 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Replace a parameter or a dotted path."),
 ]
-RobotName = Annotated[
-    str | None,
-    typer.Option("--robot", metavar="ROBOT", help="A bundled robot, a robot file or a URDF."),
-]
+_ROBOT_HELP = "A bundled robot, a robot file, or a URDF, xacro or MJCF file."
+RobotArgument = Annotated[str, typer.Argument(metavar="ROBOT", help=_ROBOT_HELP)]
+RobotName = Annotated[str | None, typer.Option("--robot", metavar="ROBOT", help=_ROBOT_HELP)]
 Plugins = Annotated[
     list[str] | None,
     typer.Option("--plugin", metavar="FILE_OR_MODULE", help="Add your own leaves and signals."),
@@ -55,7 +54,7 @@ def protect_inputs(output: Path) -> None:
     with output.open("rb") as file:
         if file.read(len(MAGIC)) == MAGIC:
             refuse(f"{output} is a record, and would be lost. Choose another name")
-    if output.suffix.lower() in (".yaml", ".yml", ".py", ".urdf"):
+    if output.suffix.lower() in (".yaml", ".yml", ".py", ".urdf", ".xacro", ".mjcf"):
         refuse(f"{output} would be overwritten, and lost. Choose another name for the output")
 
 

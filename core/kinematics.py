@@ -3,11 +3,13 @@
 Each link's frame has x along the body toward the tail, and z up when the body lies straight.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Array
+from .descriptions.chain import Chain
 from .descriptions.robot import Robot
 
 PITCH, YAW = (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
@@ -24,8 +26,7 @@ class Posture(NamedTuple):
 
 def joint_axes(robot: Robot) -> Array:
     """(joints, 3) each joint's axis, in the frame of the link before it."""
-    pattern = (YAW,) if robot.layout == "planar" else (PITCH, YAW)
-    return np.resize(pattern, (robot.joints, 3))
+    return np.where(robot.chain.is_yaw[:, None], YAW, PITCH)
 
 
 def forward_kinematics(robot: Robot, angles: Array) -> Posture:
@@ -37,19 +38,25 @@ def forward_kinematics(robot: Robot, angles: Array) -> Posture:
     for rotation in np.eye(3) + np.sin(theta) * k + (1 - np.cos(theta)) * k @ k:
         frames.append(frames[-1] @ rotation)
     frames = np.array(frames)
-    points = np.cumsum([np.zeros(3), *(robot.link.length * frames[:, :, 0])], axis=0)
+    points = np.cumsum([np.zeros(3), *(robot.chain.lengths[:, None] * frames[:, :, 0])], axis=0)
     return Posture(points, np.einsum("nij,nj->ni", frames[:-1], axes))
 
 
-def marker_weights(joints: int, count: int) -> Array:
+def station_weights(chain: Chain, distances: Array) -> Array:
+    """(k, joints + 2) the matrix from a posture's points to those at distances from the head."""
+    units = np.eye(chain.joints + 2)
+    return np.column_stack([np.interp(distances, chain.stations, unit) for unit in units])
+
+
+@lru_cache(maxsize=16)
+def marker_weights(chain: Chain, count: int) -> Array:
     """(count, joints + 2) the matrix from a posture's points to markers spaced evenly along it.
 
     Marker k, from 0, is (k + ½) / count of the way from the head's tip to the tail's.
     """
-    places = (np.arange(count) + 0.5) / count * (joints + 1)
-    return np.maximum(1 - np.abs(places[:, None] - np.arange(joints + 2)), 0)
+    return station_weights(chain, (np.arange(count) + 0.5) / count * chain.length)
 
 
 def points_along(robot: Robot, angles: Array, count: int) -> Array:
     """(count, 3) where evenly spaced markers lie, in the head link's frame, in m."""
-    return marker_weights(robot.joints, count) @ forward_kinematics(robot, angles).points
+    return marker_weights(robot.chain, count) @ forward_kinematics(robot, angles).points

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.descriptions.parts import Link
 from ..core.descriptions.robot import Robot
+from ..core.descriptions.servo import Servo
 from ..core.kinematics import forward_kinematics, marker_weights
 from ..missions.records.format import Json
 from ..missions.records.record import Record
@@ -20,10 +20,10 @@ class MeasuredBody:
     """
 
     def __init__(self, robot: Json) -> None:
-        self._radius, self._joints = robot["link"]["radius"], robot["joints"]
-        link = Link.model_construct(length=robot["link"]["length"])
-        self._robot = Robot.model_construct(joints=self._joints, layout=robot["layout"], link=link)
-        half = link.length * (self._joints + 1) / 2
+        body = {key: robot.get(key) for key in ("joints", "layout", "link", "links")}
+        self._robot = Robot(**body, servo=Servo(torque=1, speed=1))  # Only its shape is needed.
+        self._radius, self._joints = self._robot.link.radius, self._robot.joints
+        half = self._robot.length / 2
         self._last_seen = np.array([[x * half, 0.0, np.nan] for x in (0.75, 0.25, -0.25, -0.75)])
 
     def backbones(self, record: Record) -> Array:
@@ -43,7 +43,7 @@ class MeasuredBody:
         targets = np.where(np.isfinite(markers), markers, 0.0)
         targets[~has_height, :, 2] = 0.0
 
-        model = marker_weights(self._joints, markers.shape[1]) @ shapes
+        model = marker_weights(self._robot.chain, markers.shape[1]) @ shapes
         origin, centre = ((weights * each).sum(axis=1, keepdims=True) for each in (model, targets))
         covariance = (weights * (model - origin)).mT @ (targets - centre)
         if not has_height.all():

@@ -62,7 +62,7 @@ class CoilEstimator(Estimator):
         self.foot_load = 0.0
         """How hard something pushes up on the coil's lower end. Above 1, it is no noise."""
         self._run, self._pose = run, run.estimator(PoseEstimator)
-        self._filter = CoilFilter(run.observation.angles, self.noise)
+        self._filter = CoilFilter(run.observation.angles, self.noise, run.robot.chain)
         self._fitted_at = self._slack_since = -math.inf
         self._moved_at = run.observation.time
         self._squeeze = self._progress = 0.0
@@ -127,7 +127,7 @@ class CoilEstimator(Estimator):
             self._filter.restart(observation.angles)
         self._fitted_at = observation.time
         self._detect_pole(run)
-        flattening = end_flattening(self.coil, self.errors, tail=self.is_head_up)
+        flattening = end_flattening(run.robot.chain, self.coil, self.errors, tail=self.is_head_up)
         self.foot_load += 0.4 * (self._is_coiled * flattening / FLOOR_FLATTENING - self.foot_load)
 
     def _detect_pole(self, run: Context) -> None:

@@ -143,7 +143,7 @@ class PoseEstimator(Estimator):
         axis = self.axis()
         if axis is None:
             return None
-        if self._run.robot.layout == "planar":
+        if self._run.robot.undulates:
             return wrap(axis + math.pi if self._gait.direction > 0 else axis)
         return wrap(axis - self._gait.direction * math.pi / 2 + self._gait.drift.heading_offset)
 
@@ -155,6 +155,11 @@ class PoseEstimator(Estimator):
         (then, start), (now, end) = self._trail[0], self._trail[-1]
         # Over a short span the markers' noise would pass for speed.
         return math.dist(start, end) / max(now - then, self._gait.period / 2)
+
+    @signal
+    def length(self) -> Length:
+        """The length of the body, for distances that should scale with it."""
+        return self._run.robot.length
 
     @signal
     def tracked(self) -> bool:

@@ -68,7 +68,7 @@ class ArcController:
         )
         coil = Coil(self._phase, self._amplitude, twist, taper)
         if self._formed_at > run.time:
-            behind = np.abs(coil.angles(joints) - run.command.angles).max()
+            behind = np.abs(coil.angles(run.robot.chain) - run.command.angles).max()
             self._formed_at = run.time if behind < 0.3 * self._amplitude else math.inf
         rate = self.side * (1 - 0.4 * abs(steer)) * roll_rate(run.robot, self._amplitude)
         # The veer grows with the depth and with the square of the rate, so a deep arc goes slowly.
@@ -124,7 +124,7 @@ class ArcController:
 
     def _propose(self, coil: Coil, rate: float) -> None:
         run, gait = self._run, HelixParameters(*coil, rate)
-        propose_helix(run, coil.angles(run.robot.joints), gait, descending=self._is_descent)
+        propose_helix(run, coil.angles(run.robot.chain), gait, descending=self._is_descent)
 
 
 def _curvature(markers: Array, axis: float) -> float:

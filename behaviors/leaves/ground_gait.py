@@ -13,7 +13,7 @@ from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Frequency, J
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
 from ..estimators.pose import PoseEstimator
-from ..leaf import Gait
+from ..leaf import SpatialGait
 from ..use import Use
 
 BLOCKED = "the robot is blocked, or the floor is too slippery"
@@ -24,11 +24,10 @@ MIN_TIMEOUT_CYCLES = 6
 _MIN_JOINTS = 6
 
 
-class GroundGait(Gait):
+class GroundGait(SpatialGait):
     """The base of the gaits that drive the sidewinding wave."""
 
     abstract = True
-    layouts = ("alternating",)
 
     amplitude: Annotated[JointAngle, POSITIVE] | None = None
     """The amplitude of the lateral joints. The default is the robot's."""
@@ -42,12 +41,12 @@ class GroundGait(Gait):
     @classmethod
     def review(cls, use: Use) -> None:
         frequency, robot = use.known.get("frequency"), use.robot
-        if robot.layout == "alternating" and robot.joints < _MIN_JOINTS:
+        if not robot.undulates and robot.joints < _MIN_JOINTS:
             use.warn(
                 f"{robot.name} has {robot.joints} joints, too few to form a wave: "
                 f"it takes {_MIN_JOINTS} to sidewind or turn"
             )
-        if robot.layout == "alternating" and robot.servo.torque < lifting_torque(robot):
+        if not robot.undulates and robot.servo.torque < lifting_torque(robot):
             use.warn(
                 f"{robot.name} is too weak to lift its body: a wave needs a torque of at least "
                 f"{lifting_torque(robot):.2g} Nm, and its servos give {robot.servo.torque:g} Nm"
@@ -128,6 +127,6 @@ class GroundGait(Gait):
         """Advance the shared phase at `frequency` Hz, and propose the wave."""
         self._watchdog.without_position = 0.0
         phase = self._state.phase = self._state.phase + math.tau * frequency * run.dt
-        angles = sidewinding(run.robot.joints, wave, phase, shift, taper)
+        angles = sidewinding(run.robot.chain, wave, phase, shift, taper)
         run.propose(angles, gait=SidewindingParameters(phase, wave.amplitude, taper))
         return Status.RUNNING

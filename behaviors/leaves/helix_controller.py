@@ -204,9 +204,9 @@ class HelixController:
             phase, lead = phase - lead + clamp(lead, -bound, bound), clamp(lead, -bound, bound)
         self.coil = self.coil._replace(phase=phase)
         if front is None:
-            angles = self.coil.squeezing(robot.joints, self._squeeze)
+            angles = self.coil.squeezing(robot.chain, self._squeeze)
         else:
-            angles = self.coil.trailing(robot.joints, front)
+            angles = self.coil.trailing(robot.chain, front)
         if yielding:
             angles -= SHAPE_GAIN * ekf.errors
         angles /= math.cos(min(abs(lead), MAX_LEAD))

@@ -6,8 +6,8 @@ from typing import Annotated
 from annotated_types import MinLen
 from py_trees.common import Status
 
-from ...core.descriptions.robot import Robot
 from ...core.navigation.detours import plan_path
+from ...core.navigation.footprint import default_acceptance, default_lookahead
 from ...core.navigation.grid_planner import NoPath
 from ...core.navigation.line_of_sight import Path
 from ...core.quantities.kinds import LENGTH, POSITIVE, Duration, Length, Place, Point, show
@@ -17,8 +17,6 @@ from ..estimators.pose import PoseEstimator
 from ..estimators.ptem import ThreatEstimator
 from ..leaf import Leaf
 from ..use import Use
-
-ACCEPTANCE = 0.15
 
 
 class _PathLeaf(Leaf):
@@ -37,8 +35,8 @@ class SetPath(_PathLeaf):
     shorthand = "waypoints"
     waypoints: Annotated[tuple[Point, ...], MinLen(1)]
     """The points to pass, in order."""
-    acceptance: Annotated[Length, POSITIVE] = ACCEPTANCE
-    """How near a waypoint counts as reaching it."""
+    acceptance: Annotated[Length, POSITIVE] | None = None
+    """How near a waypoint counts as reaching it. The default is 0.16 of a body length."""
     lookahead: Annotated[Length, POSITIVE] | None = None
     """How far ahead to aim. The default suits the robot's length and the acceptance radius."""
     avoid: bool = True
@@ -50,6 +48,8 @@ class SetPath(_PathLeaf):
     def review(cls, use: Use) -> None:
         use.instant = use.needs_position = True
         acceptance, lookahead = use.known.get("acceptance"), use.known.get("lookahead")
+        if "acceptance" not in use.given:
+            acceptance = default_acceptance(use.robot)
         if acceptance is not None and lookahead is not None and lookahead <= acceptance:
             use.error(
                 f"the lookahead, {show(lookahead, LENGTH)}, must be above the acceptance radius, "
@@ -68,8 +68,9 @@ class SetPath(_PathLeaf):
             run.follow(earlier, self.avoid, resume=True)
             return Status.SUCCESS
         start = run.estimator(PoseEstimator).position() or self.waypoints[0]
-        lookahead = self.lookahead or default_lookahead(run.robot, self.acceptance)
-        path = Path(start, self.waypoints, self.acceptance, lookahead)
+        acceptance = self.acceptance or default_acceptance(run.robot)
+        lookahead = self.lookahead or default_lookahead(run.robot, acceptance)
+        path = Path(start, self.waypoints, acceptance, lookahead)
         run.follow(path, self.avoid)
         if self.resume:
             run.bound[run.acting] = path
@@ -86,7 +87,7 @@ class PlanPath(_PathLeaf):
     to: Place
     """The goal: a point or a pole."""
     acceptance: Annotated[Length, POSITIVE] | None = None
-    """How near the goal counts as reaching it: 15 cm, or for a pole 0.75 of a body length."""
+    """How near the goal counts as reaching it: 0.16 of a body length, or 0.75 for a pole."""
     patience: Duration = 6.0
     """How long to wait for the position, if tracking is lost."""
 
@@ -105,7 +106,8 @@ class PlanPath(_PathLeaf):
             return self.fail(
                 "a path begins at the robot, but robot.x and robot.y are unknown", "lost"
             )
-        goal, footprint, acceptance = run.map.locate(self.to), threats.footprint, ACCEPTANCE
+        goal, footprint = run.map.locate(self.to), threats.footprint
+        acceptance = default_acceptance(run.robot)
         if isinstance(self.to, str):
             acceptance = 0.75 * run.robot.length + run.map.poles[self.to].diameter / 2
         heading, acceptance = run.signal("robot.heading"), self.acceptance or acceptance
@@ -117,11 +119,6 @@ class PlanPath(_PathLeaf):
             return self.fail(str(error), "no_path")
         run.follow(planned, avoid=True)
         return Status.SUCCESS
-
-
-def default_lookahead(robot: Robot, acceptance: float) -> float:
-    """How far ahead to aim, in m: about half the body, and beyond the acceptance radius."""
-    return max(0.55 * robot.length, 1.5 * acceptance)
 
 
 def _obstacle_at(point: Point, use: Use) -> str | None:

@@ -10,7 +10,7 @@ from ...core.climbing.gait_parameters import grip_torque
 from ...core.gaits import HelixParameters
 from ..context import Context
 from ..estimators.pose import PoseEstimator
-from ..leaf import Gait
+from ..leaf import SpatialGait
 
 Routine = Iterator[None]
 """Yields once for each tick. It succeeds by returning, and fails by raising GaitFailure."""
@@ -24,11 +24,10 @@ class GaitFailure(Exception):
         self.kind = kind
 
 
-class PoleGait(Gait):
+class PoleGait(SpatialGait):
     """A gait written as a generator, `routine`, which yields once for each tick."""
 
     abstract = True
-    layouts = ("alternating",)
 
     def routine(self, run: Context) -> Routine:
         raise NotImplementedError

@@ -2,9 +2,8 @@
 
 from ...core.climbing.coil import standing_height
 from ...core.climbing.gait_parameters import (
-    MAX_SQUEEZE,
     climbing_coil,
-    grip_torque,
+    grip_shortfall,
     thickest_pole,
     thinnest_pole,
 )
@@ -18,7 +17,7 @@ def review_climb(use: Use) -> None:
     use.height, use.needs_feedback = height, True
     if name is None and "pole" not in use.given and len(use.map.poles) == 1:
         name = next(iter(use.map.poles))
-    if name is None or robot.layout != "alternating":
+    if name is None or robot.undulates:
         return
     pole, parameter = use.map.poles[name], "pole" if "pole" in use.given else None
     coil = climbing_coil(robot, pole.diameter)
@@ -35,9 +34,10 @@ def review_climb(use: Use) -> None:
     if height == 0:
         return
 
-    needed = 2 * grip_torque(robot, pole.diameter)  # Rolling uses up about half the friction.
-    available = min(robot.servo.torque, robot.servo.stiffness * MAX_SQUEEZE)
-    if available < needed and pole.diameter <= thickest_pole(robot):
+    if (shortfall := grip_shortfall(robot, pole.diameter)) and pole.diameter <= thickest_pole(
+        robot
+    ):
+        needed, available = shortfall
         limit = "torque" if available == robot.servo.torque else "stiffness"
         use.warn(
             f"{robot.name} is too weak to climb '{name}': its grip needs a torque of about "

@@ -7,6 +7,7 @@ from annotated_types import Le
 from py_trees.common import Status
 
 from ...core.arrays import wrap
+from ...core.descriptions.robot import Robot
 from ...core.gaits import SerpentineParameters
 from ...core.gaits.undulation import SpeedLoop, Undulation
 from ...core.quantities.kinds import POSITIVE, Angle, Duration, Frequency, JointAngle, Point, Speed
@@ -28,8 +29,6 @@ _MIN_REACHED = 0.7
 class Serpentine(Gait):
     """Undulates along the path, or on a heading. With neither it goes straight, open loop."""
 
-    layouts = ("planar",)
-
     speed: Annotated[Speed, POSITIVE] | None = None
     """Hold this speed by changing the frequency. The amplitude makes up for the servos' lag."""
     heading: Angle | None = None
@@ -44,13 +43,22 @@ class Serpentine(Gait):
     """Cycles a second, in place of `speed`. The default is 1 Hz, if the servos can follow it."""
 
     @classmethod
+    def why_unsuited(cls, robot: Robot) -> str | None:
+        if not robot.undulates:
+            return (
+                f"needs a planar robot or one with a skin, but {robot.name} is {robot.layout_name}"
+            )
+        why = robot.chain.why_no_wave("yaw")
+        return why and f"bends the body from side to side, but {robot.name} {why}"
+
+    @classmethod
     def review(cls, use: Use) -> None:
         use.can_succeed = "duration" in use.given
         use.needs_position = "speed" in use.given or "heading" in use.given
         robot, known = use.robot, use.known
         if "speed" in use.given and "frequency" in use.given:
             use.error("give serpentine either 'speed' or 'frequency', not both", "frequency")
-        if robot.layout == "planar" and (not robot.skin or robot.skin.across <= robot.skin.along):
+        if robot.undulates and (not robot.skin or robot.skin.across <= robot.skin.along):
             use.warn(
                 f"{robot.name} grips no more across its body than along it, so it will make little "
                 "headway in the simulator. Give it a skin, such as {along: 0.05, across: 0.5}"

@@ -128,7 +128,7 @@ class SqueezeHold(PoleGait):
         friction, warning = self.friction or DEFAULT_FRICTION, None
         for margin in (self.safety_factor, 1.0):
             grip = least_grip(
-                posture, robot.link, friction / margin, lowest, highest, 0.15 * robot.link.radius
+                posture, robot.chain, friction / margin, lowest, highest, 0.15 * robot.link.radius
             )
             if grip is not None:
                 return grip.torques, warning

@@ -27,6 +27,13 @@ class Sequence(Node):
         return SUCCESS
 
 
+class ByBody(Sequence):
+    """Stands for the first of its children whose gaits the robot can do.
+
+    The choice is made when the mission is loaded, and the other children are left out.
+    """
+
+
 class Fallback(Node):
     """Tries its children in turn until one succeeds. It resumes at the running child."""
 
@@ -209,4 +216,5 @@ COMPOSITES: dict[str, type[Node]] = {
     "race": Race,
     "invert": Invert,
     "for_each": ForEach,
+    "by_body": ByBody,
 }

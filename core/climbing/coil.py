@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..descriptions.chain import Chain, as_chain
 from ..descriptions.robot import Robot
 from ..gaits import helix, joint_offsets
 
@@ -40,20 +41,21 @@ class Coil(NamedTuple):
     taper: float = 0.0
     """g, which lets one end wind tighter where the pole's diameter changes."""
 
-    def angles(self, joints: int) -> Array:
+    def angles(self, joints: Chain | int) -> Array:
         """The joint angles of this coil, in rad."""
         return helix(joints, *self)
 
-    def squeezing(self, joints: int, squeeze: float) -> Array:
+    def squeezing(self, joints: Chain | int, squeeze: float) -> Array:
         """The angles, when `squeeze` of the amplitude is grip. That fades out toward both ends.
 
         Squeezed as hard as the middle, a tip would dig into the pole and buckle the coil.
         """
-        from_end = (joints - 1) / 2 - np.abs(joint_offsets(joints))
-        slack = squeeze * np.maximum(1 - (from_end - 0.5) / min(END_WIDTH, joints / 6), 0)
+        c, count = joint_offsets(joints), as_chain(joints).joints
+        from_end = np.minimum(c - c.min(), c.max() - c)
+        slack = squeeze * np.maximum(1 - (from_end - 0.5) / min(END_WIDTH, count / 6), 0)
         return self.angles(joints) - slack * helix(joints, self.phase, 1.0, self.twist)
 
-    def trailing(self, joints: int, front: float) -> Array:
+    def trailing(self, joints: Chain | int, front: float) -> Array:
         """The angles with only the head's part wound. Behind c = `front` the tail trails."""
         wound = np.clip((front - joint_offsets(joints)) / FRONT_WIDTH + 0.5, 0.0, 1.0)
         slack = min(1.0, TRAILING_AMPLITUDE / max(self.amplitude, 1e-6))
@@ -65,21 +67,25 @@ def inner_diameter(robot: Robot, amplitude: float, twist: float) -> float:
     half = min(amplitude, 3.0) / 2
     if half < 1e-6:
         return math.inf
-    radius = robot.link.length * math.sin(half) * math.cos(half) / (math.sin(half) ** 2 + twist**2)
-    return 2 * (radius + POLYGON_CLEARANCE * robot.link.length - robot.link.rolling_radius)
+    radius = (
+        robot.chain.spacing * math.sin(half) * math.cos(half) / (math.sin(half) ** 2 + twist**2)
+    )
+    return 2 * (radius + POLYGON_CLEARANCE * robot.chain.spacing - robot.link.rolling_radius)
 
 
 def snug_coil(robot: Robot, diameter: float, pitch: float) -> Coil:
     """The coil that just touches a pole, and rises by `pitch` metres in each turn."""
     radius, rise = diameter / 2 + robot.link.rolling_radius, pitch / math.tau
-    scale = robot.link.length / (radius**2 + rise**2)
+    scale = robot.chain.spacing / (radius**2 + rise**2)
     half = math.atan(scale * radius)
     return Coil(0.0, 2 * half, scale * rise * math.cos(half))
 
 
 def turns(robot: Robot, coil: Coil) -> float:
     """How many times the body goes round the coil's axis."""
-    return (robot.joints + 1) * math.hypot(coil.amplitude / 2, coil.twist) / math.tau
+    return (
+        robot.length / robot.chain.spacing * math.hypot(coil.amplitude / 2, coil.twist) / math.tau
+    )
 
 
 def slope(coil: Coil) -> float:
@@ -98,5 +104,5 @@ def rise_per_radian(robot: Robot, coil: Coil) -> float:
     A smooth body would roll on its own radius. A polygon pivots on its innermost points, and its
     corners stand out beyond them.
     """
-    corners = CORNER_GAIN * robot.link.length * math.tan(min(coil.amplitude, 2.0) / 4) ** 2
+    corners = CORNER_GAIN * robot.chain.spacing * math.tan(min(coil.amplitude, 2.0) / 4) ** 2
     return (robot.link.rolling_radius + corners) * math.cos(slope(coil))

@@ -4,12 +4,13 @@ The state is a `Coil` followed by its four rates. The measurement is the joint a
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from ..arrays import Array, wrap
-from ..gaits.waves import helix, helix_shifts, joint_offsets
+from ..descriptions.chain import Chain, as_chain
+from ..gaits.waves import helix, helix_shifts
 from .coil import Coil
 
 RATE_DECAY_TIME = 1.0
@@ -32,27 +33,31 @@ A joint this far out, and further than all the rest together, has stopped obeyin
 """
 
 
-def measure(coil: Coil, joints: int) -> tuple[Array, Array]:
+def measure(coil: Coil, joints: Chain | int) -> tuple[Array, Array]:
     """The (joints,) angles of a coil, and their (4, joints) derivatives by its parameters."""
-    c, quarter = joint_offsets(joints), helix_shifts(joints)
-    along = coil.twist * c + quarter + coil.phase
+    chain = as_chain(joints)
+    c, w = chain.offsets, chain.weights
+    along = coil.twist * c + helix_shifts(chain) + coil.phase
     envelope = coil.taper * c + coil.amplitude
-    wave, by_phase = np.sin(along), envelope * np.cos(along)
+    wave, by_phase = w * np.sin(along), w * envelope * np.cos(along)
     return envelope * wave, np.array([by_phase, wave, by_phase * c, wave * c])
 
 
-@cache
-def _projections(joints: int) -> tuple[Array, Array]:
+@lru_cache(maxsize=16)
+def _projections(chain: Chain) -> tuple[Array, Array]:
     """For each trial twist, a basis of its coils, and the fit to those of phase 0 and π/2."""
-    along = _TWISTS[:, None] * joint_offsets(joints) + helix_shifts(joints)
-    waves = np.stack([np.sin(along), np.cos(along)], axis=2)
-    bases = np.linalg.qr(waves).Q.transpose(2, 0, 1).reshape(-1, joints)
+    along = _TWISTS[:, None] * chain.offsets + helix_shifts(chain)
+    waves = np.stack([np.sin(along), np.cos(along)], axis=2) * chain.weights[:, None]
+    bases = np.linalg.qr(waves).Q.transpose(2, 0, 1).reshape(-1, chain.joints)
     return bases, np.linalg.pinv(waves)
 
 
-def fit_coil(angles: Array) -> Coil:
-    """The untapered coil nearest to the angles, by a search over twist that needs no guess."""
-    bases, fits = _projections(len(angles))
+def fit_coil(angles: Array, chain: Chain | None = None) -> Coil:
+    """The untapered coil nearest to the angles, by a search over twist that needs no guess.
+
+    The default chain is an alternating one with equal links.
+    """
+    bases, fits = _projections(chain or as_chain(len(angles)))
     shares = bases @ angles
     best = (np.hypot(shares[: len(_TWISTS)], shares[len(_TWISTS) :]) - _TIE_BREAK).argmax()
     cosine, sine = (fits[best] @ angles).tolist()
@@ -77,34 +82,34 @@ def _find_outlier(error: Array) -> int | None:
     return worst if error[worst] ** 2 > max(OUTLIER_THRESHOLD**2, total / 2) else None
 
 
-def end_flattening(coil: Coil, errors: Array, tail: bool) -> float:
+def end_flattening(chain: Chain, coil: Coil, errors: Array, tail: bool) -> float:
     """How far one end of a coil is pushed toward the other, as the floor pushes it, in rad.
 
     A force along the pole bends the body across the way that the coil bends it. So this is the
     mean, over the last four joints, of the errors' part that is a quarter turn out of phase.
     """
-    joints = len(errors)
-    across = helix(joints, coil.phase + math.pi / 2, 1.0, coil.twist) * errors
+    across = helix(chain, coil.phase + math.pi / 2, 1.0, coil.twist) * errors
     return math.copysign(1, coil.twist) * float(-across[-4:].mean() if tail else across[:4].mean())
 
 
 class CoilFilter:
     """Tracks the coil that best explains the joint angles."""
 
-    def __init__(self, angles: Array, noise: float) -> None:
+    def __init__(self, angles: Array, noise: float, chain: Chain | None = None) -> None:
         """`noise` is how far a joint strays from the ideal shape, in rad."""
+        self._chain = chain or as_chain(len(angles))
         self._noise = noise**2 * _IDENTITY
         self._state = np.zeros(8)
         self.restart(angles)
 
     def restart(self, angles: Array) -> None:
         """Forget the past and fit the angles afresh. The phase stays within π of what it was."""
-        fitted, before = fit_coil(angles), float(self._state[0])
+        fitted, before = fit_coil(angles, self._chain), float(self._state[0])
         self.coil = fitted._replace(phase=before + wrap(fitted.phase - before))
         self._state = np.array([*self.coil, 0.0, 0.0, 0.0, 0.0])
         self._covariance, self._predicted_for = INITIAL_COVARIANCE, 0.0
         self.phase_rate = self.amplitude_rate = 0.0
-        error = angles - self.coil.angles(len(angles))
+        error = angles - self.coil.angles(self._chain)
         self.residual = math.sqrt(error @ error / len(angles))
         """The RMS of what the coil leaves unexplained, in rad, an outlier aside."""
         self.outlier: int | None = None
@@ -126,7 +131,7 @@ class CoilFilter:
         state = transition @ self._state
         covariance = transition @ self._covariance @ transition.T + process_noise
 
-        expected, jacobian = measure(Coil(*state[:4].tolist()), len(angles))
+        expected, jacobian = measure(Coil(*state[:4].tolist()), self._chain)
         error, count = angles - expected, len(angles)
         if fresh is not None:
             error, jacobian, count = error * fresh, jacobian * fresh, max(fresh.sum(), 1)

@@ -6,6 +6,8 @@ and poles of 7 to 15 cm. benchmarks/poles.py and benchmarks/rescue.py run those 
 
 import math
 
+import numpy as np
+
 from ..arrays import clamp
 from ..descriptions.robot import Robot
 from ..quantities.units import GRAVITY
@@ -20,6 +22,11 @@ MAX_SLOPE = 0.5
 """The slope in rad beyond which a coil no longer keeps its shape."""
 MAX_SQUEEZE = 0.5
 """The most by which a command may exceed the coil's amplitude, in rad."""
+
+
+def max_amplitude(robot: Robot) -> float:
+    """The amplitude in rad at which the joint with the longest span reaches its range."""
+    return robot.servo.range / float(robot.chain.weights.max())
 
 
 def arc_amplitude(robot: Robot) -> float:
@@ -48,7 +55,7 @@ def turns_round(robot: Robot, diameter: float) -> float:
 
 def thinnest_pole(robot: Robot) -> float:
     """The diameter inside the tightest coil that still has some range to squeeze with, in m."""
-    amplitude = robot.servo.range - 0.1
+    amplitude = max_amplitude(robot) - 0.1
     return max(inner_diameter(robot, amplitude, amplitude / 2 * math.tan(MAX_SLOPE)), 0.0)
 
 
@@ -57,12 +64,26 @@ def thickest_pole(robot: Robot) -> float:
     return robot.length / (1.1 * math.pi) - 2 * robot.link.radius
 
 
+def grip_shortfall(robot: Robot, diameter: float) -> tuple[float, float] | None:
+    """The torque that a climb needs and that the servos give, in Nm, if that is too little."""
+    needed = 2 * grip_torque(robot, diameter)  # Rolling uses up about half the friction.
+    available = min(robot.servo.torque, robot.servo.stiffness * MAX_SQUEEZE)
+    return (needed, available) if available < needed else None
+
+
+def climbable_poles(robot: Robot) -> tuple[float, float] | None:
+    """The least and the greatest diameter that the body can climb, in m, or None if it has none."""
+    diameters = np.linspace(thinnest_pole(robot), thickest_pole(robot), 100).tolist()
+    strong = [each for each in diameters if not grip_shortfall(robot, each)]
+    return (strong[0], strong[-1]) if strong and strong[0] < strong[-1] else None
+
+
 def first_front(robot: Robot, diameter: float) -> float:
     """The c of the last joint that winds on at once: enough for the head's part to grip alone.
 
     A longer tail would drag on the floor, and curl into a loop of its own beside the pole.
     """
-    links = (robot.joints + 1) * 1.6 / turns_round(robot, diameter)
+    links = 1.6 * robot.length / robot.chain.spacing / turns_round(robot, diameter)
     return max(links - robot.joints / 2, 2.0) + FRONT_WIDTH / 2
 
 
@@ -72,7 +93,7 @@ def touching_point(robot: Robot, diameter: float) -> float:
     It is toward the head on a long body, or the part that winds on first would close beside it.
     """
     trailing = max(robot.joints / 2 - first_front(robot, diameter) - 1, 0.0)
-    return -0.4 * trailing * robot.link.length
+    return -0.4 * trailing * robot.chain.spacing
 
 
 def mounting_coil(robot: Robot, diameter: float) -> Coil:
@@ -80,14 +101,14 @@ def mounting_coil(robot: Robot, diameter: float) -> Coil:
 
     It is as flat as can be, since a steep one tips over as it closes.
     """
-    return _coil_within(robot, diameter, MIN_PITCH, robot.servo.range + 0.05)
+    return _coil_within(robot, diameter, MIN_PITCH, max_amplitude(robot) + 0.05)
 
 
 def climbing_coil(robot: Robot, diameter: float) -> Coil:
     """The coil to climb with: as steep as the body's length allows, since that climbs faster."""
     pitch = MIN_PITCH + clamp(4 * (turns_round(robot, diameter) - 1), 0.0, 2.5)
     # On a thin pole, the joints must keep some of their range to squeeze with.
-    return _coil_within(robot, diameter, pitch, robot.servo.range - 0.12)
+    return _coil_within(robot, diameter, pitch, max_amplitude(robot) - 0.12)
 
 
 def _coil_within(robot: Robot, diameter: float, pitch: float, amplitude: float) -> Coil:
@@ -104,7 +125,7 @@ def grip_torque(robot: Robot, diameter: float) -> float:
 
     It is for μ = 0.4, and a coil of radius R round a pole of that diameter.
     """
-    weight, radius = GRAVITY * robot.link.mass / robot.link.length, diameter / 2 + robot.link.radius
+    weight, radius = GRAVITY * robot.mass / robot.length, diameter / 2 + robot.link.radius
     return weight * radius**2 / 0.4
 
 

@@ -28,6 +28,7 @@ def in_pole_frame(coiled: Posture, head_up: bool = True) -> Posture:
     that are nearest to it, and looks at fewer of them than the round before.
     """
     links = np.diff(coiled.points, axis=0)
+    links = links[links.any(axis=1)]
     up = np.cross(links[:-2], links[2:]).sum(axis=0)
     if (up @ (coiled.points[0] - coiled.points[-1]) > 0) != head_up:
         up = -up

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
-from ..descriptions.robot import Link
+from ..descriptions.chain import Chain
 from ..kinematics import Posture
 from ..quantities.units import GRAVITY
 from .posture import nearest_to_pole, radii_from_pole
@@ -38,7 +38,7 @@ class Grip(NamedTuple):
 
 def least_grip(
     posture: Posture,
-    link: Link,
+    chain: Chain,
     friction: float,
     lowest: ArrayLike = -np.inf,
     highest: ArrayLike = np.inf,
@@ -52,13 +52,15 @@ def least_grip(
     from scipy.optimize import linprog  # It takes longer to import than a mission does to check.
 
     nearest, radii = nearest_to_pole(posture), radii_from_pole(posture)
-    touching = np.flatnonzero(radii <= radii.min() + gap)
+    surfaces = np.where(chain.lengths > 0, radii - chain.radii, np.inf)
+    touching = np.flatnonzero(surfaces <= surfaces.min() + gap)
     outward = nearest[touching] * (1, 1, 0) / radii[touching, None]
-    contacts, upward = nearest[touching] - link.radius * outward, np.tile(_UP, (len(touching), 1))
+    contacts = nearest[touching] - chain.radii[touching, None] * outward
+    upward = np.tile(_UP, (len(touching), 1))
     # Each column is what one newton does: all the normals, then all the frictions.
     loads = np.hstack([_loads(posture, touching, contacts, each) for each in (outward, upward)])
     links, centres = np.arange(len(radii)), (posture.points[:-1] + posture.points[1:]) / 2
-    weights = np.tile(-GRAVITY * link.mass * _UP, (len(radii), 1))
+    weights = np.outer(-GRAVITY * chain.masses, _UP)
     weight = _loads(posture, links, centres, weights).sum(axis=1)
 
     # The unknowns are the normals, the frictions, a bound on each |τ|, and a bound on all of those.

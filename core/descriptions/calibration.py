@@ -76,7 +76,9 @@ class FittedBody(Description):
     layout: Layout = "alternating"
     """Its layout."""
     link: Link
-    """Its links."""
+    """Its links, or their mean."""
+    links: tuple[Link, ...] | None = None
+    """Its links, if they differ."""
     servo: Servo
     """Its servos."""
     skin: Skin | None = None
@@ -92,10 +94,15 @@ def _differences(then: BaseModel, now: BaseModel, prefix: str) -> Iterator[str]:
         old, new, kind = getattr(then, name), getattr(now, name), parameter.kind
         if isinstance(old, BaseModel) and isinstance(new, BaseModel):
             yield from _differences(old, new, f"{name}.")
+        elif name == "links" and old and new and len(old) == len(new):
+            for number, pair in enumerate(zip(old, new, strict=True)):
+                yield from _differences(*pair, f"links.{number}.")
         elif name not in then.model_fields_set | now.model_fields_set:
             continue  # It is a default, or is derived from others that are compared.
         elif (old is None) != (new is None):
             yield f"{name} has been {'added' if old is None else 'removed'}"
+        elif name == "links" and old != new:
+            yield "the number of links has changed"
         elif old != new and not (isinstance(old, float) and abs(new - old) <= SAME_WITHIN * old):
             yield f"{prefix}{name} was {show(old, kind)} and is {show(new, kind)}"
 

@@ -10,14 +10,15 @@ from ..quantities.kinds import (
 )
 from .base import Description
 
-Layout = Literal["alternating", "planar"]
+Axis = Literal["pitch", "yaw"]
+Layout = Literal["alternating", "planar", "two_axis"] | tuple[Axis, ...]
 
 
 class Link(Description):
     """One rigid segment."""
 
-    length: Annotated[Length, POSITIVE]
-    """The distance from one joint to the next."""
+    length: Annotated[Length, NOT_NEGATIVE]
+    """The distance from one joint to the next. In `links`, 0 puts two joints in one place."""
     radius: Annotated[Length, POSITIVE]
     """Half the body's thickness."""
     mass: Mass
@@ -42,6 +43,8 @@ class Sensors(Description):
     """Whether the servos report anything. The default follows their model."""
     scanner: bool = True
     """Whether it has a sensor for obstacles."""
+    imu: bool = False
+    """Whether there is an IMU in the head. No estimator reads one yet."""
 
 
 class Skin(Description):

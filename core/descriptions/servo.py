@@ -36,6 +36,8 @@ SPIN_UP_TIME = 0.02
 """The motor's time constant J·ω₀ / τ_stall, in s. In the catalogue it is 13 to 74 ms."""
 PROPORTIONAL_BAND = 0.22
 """The error at which a model of unknown gain reaches full voltage, in rad: a new XM430's."""
+LONGEST_LAG = 0.1
+"""The most lag in s that the default damping gives, so that it suits a small servo too."""
 _DERIVED: Any = None
 
 
@@ -57,7 +59,7 @@ class Servo(Description):
     stiffness: Stiffness = _DERIVED
     """Torque for each radian of error. The default is the model's when new, or 8 Nm/rad."""
     damping: Damping = _DERIVED
-    """Torque for each rad/s, if more than the motor's own. The default is 0.25 with no model."""
+    """Torque for each rad/s, if more than the motor's own. With no model, up to 0.25."""
     no_load_speed: Annotated[AngularSpeed, POSITIVE] = _DERIVED
     """The speed at which it has no torque left. The default is 1.4 times `speed`."""
     friction: Annotated[Torque, NOT_NEGATIVE] = _DERIVED
@@ -79,7 +81,8 @@ class Servo(Description):
         for key, noun in (("torque", "a torque"), ("speed", "an angular speed")):
             if getattr(self, key) is None:
                 raise FieldError(key, f"servo needs '{key}', {noun}, or else a 'model'")
-        self._default(voltage=12.0, stiffness=8.0, damping=0.25, backlash=math.radians(0.25))
+        self._default(voltage=12.0, stiffness=8.0, backlash=math.radians(0.25))
+        self._default(damping=min(0.25, LONGEST_LAG * self.stiffness))
         self._default(no_load_speed=SPEED_MARGIN * self.speed)
         self._default(friction=FRICTION_SHARE * self.torque, inertia=SPIN_UP_TIME * self.back_emf)
         if self.friction >= self.torque:

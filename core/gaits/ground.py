@@ -11,7 +11,7 @@ from ..arrays import clamp
 from ..descriptions.calibration import SidewindingCalibration
 from ..descriptions.robot import Robot
 from ..quantities.units import GRAVITY
-from .waves import Wave
+from .waves import Wave, wave_weights
 
 LATERAL_SWING = 0.75
 """θ, in rad. This and the lift are about what `serpenoid calibrate` finds for most bodies."""
@@ -89,7 +89,7 @@ def fastest_frequency(robot: Robot, amplitude: float) -> float:
 
 def lifting_torque(robot: Robot) -> float:
     """The least torque that lifts the shortest wave, of six links, off the floor, in Nm."""
-    return 3 * GRAVITY * robot.link.mass * robot.link.length
+    return 3 * GRAVITY * robot.mass / robot.length * robot.chain.spacing**2
 
 
 def _derive(robot: Robot, given: SidewindingCalibration) -> GroundGaits:
@@ -98,17 +98,18 @@ def _derive(robot: Robot, given: SidewindingCalibration) -> GroundGaits:
     The trim, the drift and the terms for crowding are rules of thumb from simulated robots of 6
     to 40 joints. `serpenoid calibrate` replaces them with values measured for one robot.
     """
-    link = robot.link.length
+    link = robot.chain.spacing
     spatial = given.spatial_frequency or math.tau * link / _wavelength(robot)
     wavelength, per_swing = math.tau * link / spatial, 2 * math.sin(spatial)
     waves = robot.length / wavelength
-    amplitude = given.amplitude or min(LATERAL_SWING * per_swing, 0.75 * robot.servo.range)
+    widest = float(wave_weights(robot.chain, spatial)[robot.chain.is_yaw].max(initial=1.0))
+    amplitude = given.amplitude or min(LATERAL_SWING * per_swing, 0.75 * robot.servo.range / widest)
     # A body of several waves rests on patches that fight each other, and must tread more clearly.
     crowding = clamp(2 * (waves - 1.4), 0, 1)
     lift = _either(given.dorsal_amplitude, amplitude * LIFT_SHARE * (1 + 0.35 * crowding))
     # Above about 2·√(g/λ) rad/s the patches are flung sideways and skid.
     frequency = given.frequency or min(
-        SPEED_SHARE * fastest_frequency(robot, max(amplitude, lift)),
+        SPEED_SHARE * fastest_frequency(robot, max(widest * amplitude, lift)),
         (2 - 0.6 * crowding) * math.sqrt(GRAVITY / wavelength) / math.tau,
     )
     stride = STRIDE_GAIN * wavelength * amplitude / per_swing
@@ -131,13 +132,12 @@ def _derive(robot: Robot, given: SidewindingCalibration) -> GroundGaits:
 
 def _wavelength(robot: Robot) -> float:
     """The wavelength in m: as long as the body allows, and as the servos can lift."""
-    link, servo = robot.link, robot.servo
-    weight = GRAVITY * link.mass / link.length
+    link, servo, weight = robot.chain.spacing, robot.servo, GRAVITY * robot.mass / robot.length
     liftable = min(
         math.sqrt(12 * servo.torque / weight),
-        (70 * servo.stiffness * link.length / weight) ** (1 / 3),
+        (70 * servo.stiffness * link / weight) ** (1 / 3),
     )
-    return max(min(robot.length / MIN_WAVES, liftable), 6 * link.length)
+    return max(min(robot.length / MIN_WAVES, liftable), 6 * link)
 
 
 def _either(given: float | None, default: float) -> float:

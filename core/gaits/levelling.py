@@ -4,7 +4,7 @@ import math
 
 from ..arrays import Array
 from ..descriptions.robot import Robot
-from .waves import helix, lateral_joints
+from .waves import helix
 
 BEND = 2.0
 """The angle through which the whole arc turns, in rad: enough for it to fall flat."""
@@ -18,14 +18,14 @@ class Levelling:
     """
 
     def __init__(self, robot: Robot, angles: Array) -> None:
-        is_lateral = lateral_joints(robot.joints)
+        is_lateral = robot.chain.is_yaw
         lateral, dorsal = float(angles[is_lateral].mean()), float(angles[~is_lateral].mean())
-        self._joints = robot.joints
+        self._chain = robot.chain
         self._amplitude = min(BEND / (robot.joints / 2), 0.8 * robot.servo.range)
         self._rate = min(0.8 * robot.servo.speed / self._amplitude, 3.0)
         self._phase = math.atan2(lateral, dorsal)
         self._to_roll = math.copysign(math.pi / 2, self._phase) - self._phase
-        arc = helix(robot.joints, self._phase, self._amplitude)
+        arc = helix(robot.chain, self._phase, self._amplitude)
         change = float(abs(angles - arc).max())
         if change > self._amplitude / 2:  # A new arc may balance on edge, until it is rolled.
             self._to_roll -= math.copysign(math.pi, self._to_roll)
@@ -37,7 +37,7 @@ class Levelling:
         self._time += dt
         rolled = min(max(self._time - self._forming, 0) * self._rate, abs(self._to_roll))
         phase = self._phase + math.copysign(rolled, self._to_roll)
-        return helix(self._joints, phase, self._amplitude)
+        return helix(self._chain, phase, self._amplitude)
 
     @property
     def is_done(self) -> bool:

@@ -126,5 +126,5 @@ class GaitState:
     def of(cls, robot: Robot) -> "GaitState":
         """The state at the start of a run."""
         # At π/2 a sidewinder's shape is symmetric, so a straight body bends without turning.
-        phase = 0.0 if robot.layout == "planar" else math.pi / 2
+        phase = 0.0 if robot.undulates else math.pi / 2
         return cls(Drift(ground_gaits(robot).drift), phase)

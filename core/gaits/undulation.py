@@ -47,7 +47,13 @@ class Undulation(NamedTuple):
         """It grows with how far each link swings to the side, α / 2·sin(β/2), up to a limit."""
         swing = self.amplitude / math.sin(self.spatial_frequency / 2)
         share = PAPER_STRIDE * swing / (AMPLITUDE / math.sin(SPATIAL_FREQUENCY / 2))
-        return min(share, 0.8) * self.robot.link.length * math.tau / self.spatial_frequency
+        return min(share, 0.8) * self.spacing * math.tau / self.spatial_frequency
+
+    @property
+    def spacing(self) -> float:
+        """l, the mean length of body for each yaw joint, in m."""
+        chain = self.robot.chain
+        return float(chain.spans[chain.is_yaw].mean()) if chain.is_yaw.any() else chain.spacing
 
     @property
     def fastest(self) -> float:
@@ -69,8 +75,10 @@ class Undulation(NamedTuple):
 
     def angles(self, phase: float, bias: float) -> Array:
         """The joint angles at a phase φ and a bias γ, in rad."""
-        lags = np.arange(self.robot.joints) * self.spatial_frequency
-        return self.amplitude * np.sin(phase - lags) + bias
+        chain, spacing = self.robot.chain, self.spacing
+        lags = (chain.offsets - chain.offsets[0]) * chain.spacing / spacing * self.spatial_frequency
+        weights = chain.is_yaw * chain.spans / spacing
+        return weights * (self.amplitude * np.sin(phase - lags) + bias)
 
     def bias_for(self, heading_error: float) -> float:
         """The bias γ = −l·κ in rad that steers away a heading error, along a curvature κ."""
@@ -79,7 +87,7 @@ class Undulation(NamedTuple):
         gain = HEADING_GAIN * min(6 / (robot.joints + 1), 1.0)
         curvature = clamp(gain * heading_error, -tightest, tightest) / robot.length
         spare = max(robot.servo.range - self.amplitude, 0.0)
-        return clamp(-robot.link.length * curvature, -spare, spare)
+        return clamp(-self.spacing * curvature, -spare, spare)
 
 
 class SpeedLoop:

@@ -1,32 +1,29 @@
-"""The waves of a snake whose odd joints pitch (dorsal) and even joints yaw (lateral).
+"""The waves of a snake with joints that pitch (dorsal) and joints that yaw (lateral).
 
-In every equation c is the joint's index, centred on the body's middle, and φ is the phase.
+In every equation φ is the phase, c is a joint's distance from the body's middle in joint spacings,
+and w is its weight: see `Chain`. With equal links and alternating axes, c is the joint's centred
+index and w is 1. A count of joints, given in place of a chain, stands for such a body.
 """
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Array
+from ..descriptions.chain import Chain, as_chain
 
 
-@cache
-def joint_offsets(joints: int) -> Array:
-    """Each joint's index c, centred on the body's middle."""
-    offsets = np.arange(joints, dtype=np.float64) - (joints - 1) / 2
-    offsets.flags.writeable = False
-    return offsets
+def joint_offsets(joints: Chain | int) -> Array:
+    """Each joint's offset c from the body's middle."""
+    return as_chain(joints).offsets
 
 
-@cache
-def lateral_joints(joints: int) -> NDArray[np.bool_]:
+def lateral_joints(joints: Chain | int) -> NDArray[np.bool_]:
     """True for each joint that yaws."""
-    lateral = np.arange(1, joints + 1) % 2 == 0
-    lateral.flags.writeable = False
-    return lateral
+    return as_chain(joints).is_yaw
 
 
 @dataclass(frozen=True)
@@ -43,33 +40,45 @@ class Wave:
     """r: 1 sidewinds, and less turns in place."""
 
 
-def sidewinding(joints: int, wave: Wave, phase: float, shift: float, taper: float = 0.0) -> Array:
+def sidewinding(
+    joints: Chain | int, wave: Wave, phase: float, shift: float, taper: float = 0.0
+) -> Array:
     """The joint angles of the compound serpenoid wave, in rad.
 
-        lateral = (A + k·c)·sin(Ω·c + φ)        dorsal = A_d·sin(r·Ω·c + φ + δ)
+        lateral = w′·(A + k·c)·sin(Ω·c + φ)        dorsal = w′·A_d·sin(r·Ω·c + φ + δ)
 
-    `shift` is δ and `taper` is k, which bends the path of travel.
+    `shift` is δ and `taper` is k, which bends the path of travel. w′ = sin(w·Ω) / sin Ω, because
+    the wave's curvature changes within a long span.
     """
-    c, omega = joint_offsets(joints), wave.spatial_frequency
+    chain, omega = as_chain(joints), wave.spatial_frequency
+    c = chain.offsets
     lateral = (wave.amplitude + taper * c) * np.sin(omega * c + phase)
     dorsal = wave.dorsal_amplitude * np.sin(wave.dorsal_ratio * omega * c + phase + shift)
-    return np.where(lateral_joints(joints), lateral, dorsal)
+    return wave_weights(chain, omega) * np.where(chain.is_yaw, lateral, dorsal)
 
 
-@cache
-def helix_shifts(joints: int) -> Array:
+@lru_cache(maxsize=16)
+def wave_weights(chain: Chain, spatial_frequency: float) -> Array:
+    """w′, each joint's amplitude over the wave's."""
+    half_turns = spatial_frequency / math.pi
+    return chain.weights * np.sinc(chain.weights * half_turns) / np.sinc(half_turns)
+
+
+@lru_cache(maxsize=16)
+def helix_shifts(chain: Chain) -> Array:
     """For each joint, the phase that makes a dorsal joint's sine a cosine: π/2, or else 0."""
-    return np.where(lateral_joints(joints), 0.0, math.pi / 2)
+    return ~chain.is_yaw * (math.pi / 2)
 
 
 def helix(
-    joints: int, phase: float, amplitude: float, twist: float = 0.0, taper: float = 0.0
+    joints: Chain | int, phase: float, amplitude: float, twist: float = 0.0, taper: float = 0.0
 ) -> Array:
     """The joint angles of a helix, in rad.
 
-        lateral = (A + g·c)·sin(φ + ν·c)        dorsal = (A + g·c)·cos(φ + ν·c)
+        lateral = w·(A + g·c)·sin(φ + ν·c)        dorsal = w·(A + g·c)·cos(φ + ν·c)
 
     `taper` is g. With no twist ν it is a flat arc.
     """
-    c = joint_offsets(joints)
-    return (amplitude + taper * c) * np.sin(phase + twist * c + helix_shifts(joints))
+    chain = as_chain(joints)
+    c = chain.offsets
+    return chain.weights * (amplitude + taper * c) * np.sin(phase + twist * c + helix_shifts(chain))

@@ -14,8 +14,6 @@ from .grid_planner import GoalRestricted, NoPath, check_goal, plan
 from .line_of_sight import SPACING, Path, PlannedPath
 from .surroundings import Surroundings
 
-_MAX_REJOIN = 8.0
-"""How far along the path to look for a place to rejoin it, in m. It bounds the search."""
 _MAX_ARC_LENGTH = 8.0
 """How much of a path is planned in arcs, in body lengths. The rest stays in straight legs."""
 
@@ -115,7 +113,7 @@ def _rejoin_distance(
     path: Path, begin: float, waypoint: int, around: Surroundings, footprint: Footprint
 ) -> float:
     """How far along the path it is well past the threats ahead, or else at that waypoint."""
-    end = min(begin + _MAX_REJOIN, path.marks[waypoint])
+    end = min(begin + 2 * footprint.horizon, path.marks[waypoint])
     gaps = around.gaps(path.stretch(begin, end), footprint.preferred_gap)
     tight = np.flatnonzero(gaps < footprint.preferred_gap).tolist() or [0]
     run = math.ceil(footprint.length / SPACING)

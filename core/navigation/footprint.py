@@ -28,7 +28,7 @@ class Footprint(NamedTuple):
         A sidewinder is a disc as wide as it is long. A planar snake is as wide as its wave.
         """
         length = robot.length
-        if robot.layout == "planar":
+        if robot.undulates:
             radius = robot.link.radius + 0.13 * length
             return cls(radius, margin or 0.15 * length, length, 0.6 * length)
         return cls(length / 2, margin or 0.25 * length, length)
@@ -49,9 +49,24 @@ class Footprint(NamedTuple):
         return 0.5 * self.length
 
     @property
+    def horizon(self) -> float:
+        """How much of the path ahead is watched: the scanner's reach, or more for a long body."""
+        return 4 * max(self.length, 1.0)
+
+    @property
     def detour_lead(self) -> float:
         """How far before a threat to leave the path."""
         return 1.5 * self.length
+
+
+def default_acceptance(robot: Robot) -> float:
+    """How near a waypoint counts as reaching it, in m: 0.16 of the body, in whole centimetres."""
+    return max(round(0.16 * robot.length, 2), 0.01)
+
+
+def default_lookahead(robot: Robot, acceptance: float) -> float:
+    """How far ahead to aim, in m: about half the body, and beyond the acceptance radius."""
+    return max(0.55 * robot.length, 1.5 * acceptance)
 
 
 @cache

@@ -11,8 +11,6 @@ from .line_of_sight import SPACING, Path, PlannedPath
 from .surroundings import Surroundings, straight_line
 from .turn_constraint import TurnConstraint
 
-HORIZON = 4.0
-"""How much of the path ahead is watched, in m."""
 _MAX_LAPS = 3
 """How many times the robot may circle its goal before the path is given up."""
 _GAP_TOLERANCE = 0.025
@@ -78,7 +76,7 @@ class VirtualTarget:
             return not path.arrived
         if self._blocked is None:
             begin = path.progress(position)
-            end = min(begin + HORIZON, max(path.marks[-1] - path.acceptance, begin))
+            end = min(begin + self._footprint.horizon, max(path.marks[-1] - path.acceptance, begin))
             self._blocked = _violates_gap(path.stretch(begin, end), around, self._footprint.radius)
         return self._blocked
 
@@ -136,7 +134,7 @@ class VirtualTarget:
         """Whether a path is tighter than when it was planned, or the robot has strayed off it."""
         footprint, begin = self._footprint, planned.progress(position)
         chord = straight_line(position, planned.aim(position), SPACING)
-        ahead = planned.stretch(begin, begin + HORIZON)
+        ahead = planned.stretch(begin, begin + self._footprint.horizon)
         gaps = around.gaps(np.vstack([chord, ahead]), footprint.acceptable_gap)
         if gaps.min() >= footprint.acceptable_gap:
             return False

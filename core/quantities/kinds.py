@@ -60,6 +60,7 @@ class Kind:
     within_joint_range: bool = False
     choices: tuple[str, ...] = ()
     item: "Kind | None" = None
+    """Of a list or a table. A word that has one may also be a list of these."""
     least_items: int = 0
     description: type | None = None
 
@@ -70,7 +71,8 @@ class Kind:
             dimension = self.dimension or units.RATIO
             return "whole number" if self.whole else units.dimension_name(dimension)
         if self.choices:
-            return " or ".join(self.choices)
+            listed = f", or a list of {' and '.join(self.item.choices)}" if self.item else ""
+            return " or ".join(self.choices) + listed
         if self.form == "list" and self.item and self.item.form != "any":
             return f"list of {self.item.name.partition(' [')[0]}s"
         return _FORM_NAMES.get(self.form, self.form)
@@ -90,7 +92,7 @@ class Kind:
                 return self._convert_number(value)
             case "point" | "place" if is_list and len(value := tuple(value)) == 2:
                 return tuple(LENGTH.convert(part) for part in value)
-            case "list" if is_list:
+            case "list" | "word" if is_list and (self.item or self.form == "list"):
                 items = tuple((self.item or ANY).convert(item) for item in value)
                 if len(items) < self.least_items:
                     raise ValueError(f"needs at least {self.least_items} in the list")

@@ -69,6 +69,8 @@ def kind_of(annotation: Any) -> Kind:
         members = [member for member in arguments if member is not NoneType]
         if len(members) == 1:
             return kind_of(members[0])
+        if [get_origin(member) for member in members] == [Literal, tuple]:
+            return replace(kind_of(members[0]), item=kind_of(members[1]).item)
     elif origin is Literal:
         if all(isinstance(choice, str) for choice in arguments):
             return Kind("word", choices=arguments)

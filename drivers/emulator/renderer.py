@@ -8,6 +8,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
+from ...core.kinematics import station_weights
 from ..sim.model import OBSTACLE_HEIGHT
 from ..vision.opencv import cv2
 from ..vision.projection import Picture, Projection, at_height, to_int
@@ -51,9 +52,9 @@ class Renderer:
         # The body is cut at every joint and at both edges of every band.
         half = layout.markers.width / robot.length / 2
         centres = (np.arange(layout.markers.count) + 0.5) / layout.markers.count
-        joints = np.linspace(0, 1, robot.joints + 2)
+        joints = robot.chain.stations / robot.length
         cuts = np.unique(np.round([*joints, *(centres - half), *(centres + half)], 6))
-        self._to_cuts = np.maximum(1 - np.abs(cuts[:, None] - joints) * (robot.joints + 1), 0)
+        self._to_cuts = station_weights(robot.chain, cuts * robot.length)
         gaps = np.abs((cuts[1:] + cuts[:-1])[:, None] / 2 - centres)
         self._bands = np.where(gaps.min(axis=1) < half, gaps.argmin(axis=1), -1).tolist()
 

@@ -45,7 +45,7 @@ def default_gain(model: Model, robot: Robot) -> int:
     back EMF and friction of a real gearbox swallow its wave.
     """
     gain = model.gain_for(robot.servo)
-    return max(gain, model.factory_gain) if robot.layout == "planar" else gain
+    return max(gain, model.factory_gain) if robot.undulates else gain
 
 
 class DynamixelChain(ServoFamily):

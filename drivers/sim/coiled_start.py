@@ -23,26 +23,30 @@ def coil_up(
     """Set the starting pose, and the servos' goals that grip the pole."""
     robot, start = setup.robot, setup.world.start
     assert start.pole is not None and start.height is not None
-    if robot.layout != "alternating":
-        raise DriverFault(f"{robot.name} is {robot.layout}, so it cannot start coiled on a pole")
+    if robot.undulates:
+        raise DriverFault(f"{robot.name} {robot.why_flat}, so it cannot start coiled on a pole")
     pole = setup.world.poles[start.pole]
     coil, posture = _loose_coil(robot, _diameter_at(pole, start.height))
     widest = max(_diameter_at(pole, start.height + z) for z in posture.points[:, 2])
     coil, posture = _loose_coil(robot, widest)
 
     height = max(start.height, robot.link.radius - posture.points[:, 2].min())
-    forward, left = (posture.points[1] - posture.points[0]) / robot.link.length, posture.axes[0]
+    forward, axis = (
+        (posture.points[1] - posture.points[0]) / robot.chain.lengths[0],
+        posture.axes[0],
+    )
+    left = np.cross(axis, forward) if robot.chain.is_yaw[0] else axis
     data.qpos[:3] = posture.points[0] + (*pole.at, height)
     frame = np.column_stack([forward, left, np.cross(forward, left)])
     mujoco.mju_mat2Quat(data.qpos[3:7], frame.ravel())
-    data.qpos[7:] = coil.angles(robot.joints)
+    data.qpos[7:] = coil.angles(robot.chain)
 
     squeeze = default_squeeze(robot)
     # Gravity waits until the grip has closed.
     gravity, model.opt.gravity = model.opt.gravity.copy(), 0.0
     for _ in range(round(_SETTLING / model.opt.timestep)):
-        felt = fit_coil(data.qpos[7:]).amplitude
-        goals = coil._replace(amplitude=felt + squeeze).squeezing(robot.joints, squeeze)
+        felt = fit_coil(data.qpos[7:], robot.chain).amplitude
+        goals = coil._replace(amplitude=felt + squeeze).squeezing(robot.chain, squeeze)
         data.ctrl[:] = servos.goals = np.clip(goals, -robot.servo.range, robot.servo.range)
         mujoco.mj_step(model, data)
     model.opt.gravity = gravity
@@ -62,8 +66,8 @@ def _loose_coil(robot: Robot, diameter: float) -> tuple[Coil, Posture]:
     coil = climbing_coil(robot, diameter)
     coil = coil._replace(amplitude=min(coil.amplitude, robot.servo.range))
     for _ in range(50):
-        posture = in_pole_frame(forward_kinematics(robot, coil.angles(robot.joints)))
+        posture = in_pole_frame(forward_kinematics(robot, coil.angles(robot.chain)))
         if radii_from_pole(posture).min() >= diameter / 2 + robot.link.rolling_radius:
             break
         coil = coil._replace(amplitude=0.99 * coil.amplitude, twist=0.99 * coil.twist)
-    return coil, in_pole_frame(forward_kinematics(robot, coil.angles(robot.joints)))
+    return coil, in_pole_frame(forward_kinematics(robot, coil.angles(robot.chain)))

@@ -26,6 +26,7 @@ class TruthMetrics:
         self._centres = np.array([complex(*each.at) for each in world.obstacles])
         self._corners = np.array([complex(*each.size or (0, 0)) / 2 for each in world.obstacles])
         self._rounding = robot.link.radius + np.array([o.radius or 0 for o in world.obstacles])
+        self._centre_weights = robot.chain.centre_weights
         self._ticks: list[tuple[Array, Array]] = []
         self._centre: Array | None = None
         self._max_height = self._distance = self._peak_torque = self._effort = 0.0
@@ -54,8 +55,7 @@ class TruthMetrics:
             return
         backbones, torques = map(np.array, zip(*self._ticks, strict=True))
         self._ticks, squares = [], torques * torques
-        fronts, backs = backbones[:, :-1], backbones[:, 1:]
-        centres = (fronts + backs).mean(axis=1) / 2
+        centres = self._centre_weights @ backbones
         previous = centres[:1] if self._centre is None else self._centre[None]
         steps = np.diff(centres, axis=0, prepend=previous)
         self._centre = centres[-1]

@@ -8,9 +8,12 @@ A robot with a skin slides in the plane, clear of the floor.
 
 import math
 from collections.abc import Iterator
+from itertools import combinations
 
 import mujoco
 
+from ...core.descriptions.chain import Chain
+from ...core.descriptions.parts import Link
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.kinematics import joint_axes
@@ -20,17 +23,17 @@ LONGEST_STEP = 0.005
 """The longest physics step, in s. Sidewinding speed is within 1% of that at 1 ms."""
 OBSTACLE_HEIGHT = 0.4
 """How tall every obstacle is, in m: too tall to crawl over."""
+_PLANAR_ROOT = "".join(
+    f'<joint type="{kind}" axis="{axis}" limited="false" armature="0" frictionloss="0"/>'
+    for kind, axis in (("slide", "1 0 0"), ("slide", "0 1 0"), ("hinge", "0 0 1"))
+)
 
 
 def build_model(robot: Robot, world: World, timestep: float, extra: str = "") -> mujoco.MjModel:
     """The compiled model. `extra` is more MJCF, placed at the top level."""
-    servo, link = robot.servo, robot.link
-    # Links this close along the body overlap whenever it bends.
-    near = max(2, math.ceil(2 * link.radius / link.length) + 1)
+    servo = robot.servo
     excluded = "".join(
-        f'<exclude body1="link{n}" body2="link{other}"/>'
-        for n in range(robot.joints)
-        for other in range(n + 2, min(n + near, robot.joints) + 1)
+        f'<exclude body1="link{a}" body2="link{b}"/>' for a, b in _near_links(robot.chain)
     )
     servos = "".join(f'<position joint="joint{n}"/>' for n in range(1, robot.joints + 1))
     floor = "" if robot.skin else '<geom name="floor" type="plane" size="0 0 1"/>'
@@ -54,6 +57,15 @@ def build_model(robot: Robot, world: World, timestep: float, extra: str = "") ->
       <actuator>{servos}{skin_actuators(robot) if robot.skin else ""}</actuator>
       {extra}
     </mujoco>""")
+
+
+def _near_links(chain: Chain) -> Iterator[tuple[int, int]]:
+    """The pairs of links that are so close along the body that they overlap whenever it bends."""
+    lengths, radii = chain.lengths.tolist(), chain.radii.tolist()
+    for a, b in combinations(range(len(lengths)), 2):
+        between = lengths[a + 1 : b]
+        if between and sum(between) - max(between) < radii[a] + radii[b] - 1e-9:
+            yield a, b
 
 
 def _scenery(world: World) -> Iterator[str]:
@@ -80,31 +92,31 @@ def _scenery(world: World) -> Iterator[str]:
 
 
 def _chain(robot: Robot, world: World) -> str:
-    length, radius = robot.link.length, robot.link.radius
-    sites = [f'<site name="backbone{n}"/>' for n in range(robot.joints + 1)]
-    sites[-1] += f'<site name="backbone{robot.joints + 1}" pos="{length} 0 0"/>'
-    root = "<freejoint/>"
-    if robot.skin:
-        root = "".join(
-            f'<joint type="{kind}" axis="{axis}" limited="false" armature="0" frictionloss="0"/>'
-            for kind, axis in (("slide", "1 0 0"), ("slide", "0 1 0"), ("hinge", "0 0 1"))
-        )
-        for n in range(robot.joints + 1):
-            sites[n] += f'<site name="centre{n}" pos="{length / 2} 0 0"/>'
-    geometry = f'type="capsule" fromto="0 0 0 {length} 0 0" size="{radius}"'
-    if robot.link.shape == "square":
-        geometry = f'type="box" pos="{length / 2} 0 0" size="{length / 2} {radius} {radius}"'
-    shape = f'<geom {geometry} mass="{robot.link.mass}"/>'
-    facing = world.start.facing
+    links, facing = robot.chain.links, world.start.facing
     x = world.start.at[0] + robot.length / 2 * math.cos(facing)
     y = world.start.at[1] + robot.length / 2 * math.sin(facing)
-    bodies = [
-        f'<body name="link0" pos="{x} {y} {radius}" euler="0 0 {facing + math.pi}">'
-        f"{root}{shape}{sites[0]}"
-    ]
+    places = [f'pos="{x} {y} {robot.chain.radii.max()}" euler="0 0 {facing + math.pi}"']
+    places += [f'pos="{link.length} 0 0"' for link in links]
+    joints = [_PLANAR_ROOT if robot.skin else "<freejoint/>"]
     for n, (x, y, z) in enumerate(joint_axes(robot), 1):
-        bodies.append(
-            f'<body name="link{n}" pos="{length} 0 0">'
-            f'<joint name="joint{n}" axis="{x} {y} {z}"/>{shape}{sites[n]}'
-        )
-    return "".join(bodies) + "</body>" * len(bodies)
+        joints.append(f'<joint name="joint{n}" axis="{x} {y} {z}"/>')
+    # With a skin there is no floor, so something else must carry what is behind a pitch joint.
+    carried = int(bool(robot.skin) and "pitch" in robot.chain.axes)
+    bodies = [
+        f'<body name="link{n}" {places[n]} gravcomp="{carried}">{joints[n]}{_solid(link)}'
+        f'<site name="backbone{n}"/>'
+        + (f'<site name="centre{n}" pos="{link.length / 2} 0 0"/>' if robot.skin else "")
+        for n, link in enumerate(links)
+    ]
+    tip = f'<site name="backbone{len(links)}" {places[-1]}/>'
+    return "".join(bodies) + tip + "</body>" * len(bodies)
+
+
+def _solid(link: Link) -> str:
+    length, radius, mass = link.length, link.radius, link.mass
+    if not length:  # The cross of a two-axis joint touches nothing, and MuJoCo needs some mass.
+        return f'<geom size="{radius}" mass="{max(mass, 1e-4)}" contype="0" conaffinity="0"/>'
+    if link.shape == "square":
+        size = f"{length / 2} {radius} {radius}"
+        return f'<geom type="box" pos="{length / 2} 0 0" size="{size}" mass="{mass}"/>'
+    return f'<geom type="capsule" fromto="0 0 0 {length} 0 0" size="{radius}" mass="{mass}"/>'

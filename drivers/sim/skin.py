@@ -35,7 +35,7 @@ class SkinStepper:
         self._velocities = data.actuator_velocity[dampers].reshape(-1, 2)
         self._dampings = model.actuator_biasprm[dampers].reshape(-1, 2, mujoco.mjNBIAS)[..., 2]
         self._squares = np.array([skin.along, skin.across]) ** 2
-        self._pulls = robot.link.mass * model.opt.gravity[2] * self._squares
+        self._pulls = np.outer(robot.chain.masses * model.opt.gravity[2], self._squares)
         # A skin with no friction along it would otherwise divide by zero at rest.
         self._floor = (max(skin.along, 0.01) * CREEP) ** 2
 

@@ -27,7 +27,7 @@ class Tracker:
 
     def __init__(self, robot: Robot, map: Map, random: np.random.Generator) -> None:
         self._robot, self._poles, self._random = robot, map.poles.values(), random
-        self._weights = marker_weights(robot.joints, MARKERS)
+        self._weights = marker_weights(robot.chain, MARKERS)
         self._height_bias = random.normal(0.0, HEIGHT_BIAS)
         self._in_transit = deque[tuple[float, Array]]()
         self._fix: tuple[float, Array] | None = None

@@ -90,12 +90,12 @@ class CoilShape:
         self.reach = float(np.linalg.norm(posture.points, axis=1).max()) + robot.link.radius
         """The radius of a sphere that holds it all, in m."""
         centres = (np.arange(markers.count) + 0.5) / markers.count * robot.length
-        joints = np.linspace(0, robot.length, robot.joints + 2)
+        joints = robot.chain.stations
         edges = centres[:, None] + np.linspace(-0.5, 0.5, 4) * markers.width
         self.bands = np.stack([np.interp(edges, joints, each) for each in self.backbone.T], -1)
         """(bands, 4, 3) points that cut each band's backbone into three."""
         count = math.ceil(robot.length / robot.link.radius)
-        self.spheres = marker_weights(robot.joints, count) @ self.backbone
+        self.spheres = marker_weights(robot.chain, count) @ self.backbone
         """(k, 3) the centres of spheres that fill the body."""
         apart = np.abs(centres[:, None] - (np.arange(count) + 0.5) / count * robot.length)
         self.may_hide = apart > markers.width / 2 + 2 * robot.link.radius

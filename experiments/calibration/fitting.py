@@ -61,7 +61,7 @@ def calibrate(
 
     A robot always gives the same fit. `candidates` is how many sidewinding waves to try.
     """
-    if robot.layout == "planar":
+    if robot.undulates:
         progress("measuring the stride", 0.0)
         return _fit_planar(robot)
     derived = _with_gaits(robot)

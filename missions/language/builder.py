@@ -37,7 +37,7 @@ MISSION_KEYS = {
     "version": "The version of the file's format. It is 1.",
     "name": "The mission's name. The default is the file's.",
     "description": "One line about the mission.",
-    "robot": f"A bundled robot, a robot file or URDF, or a mapping. Default: {DEFAULT_ROBOT}.",
+    "robot": f"A bundled robot, a robot file, URDF, MJCF or a mapping. Default: {DEFAULT_ROBOT}.",
     "params": "Constants, used as `$name` and changed by `--set name=value`.",
     "variables": "Values that the `set` leaf can change, used as `$name`.",
     "inputs": "Values that a person or a program can set during the run, used as `input.name`.",

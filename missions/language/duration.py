@@ -12,6 +12,7 @@ from ...core.descriptions.world import Start
 from ...core.diagnostics import Span
 from ...core.gaits.ground import ground_gaits
 from ...core.gaits.undulation import Undulation
+from ...core.navigation.footprint import default_acceptance
 from ...core.quantities.kinds import Point
 from ..parsing.problems import Problems
 
@@ -30,7 +31,7 @@ class DurationCheck:
         self._robot, self._places, self._problems = robot, places, problems
         self._at: Point | None = None if start.pole else start.at
         self._height: float | None = start.height or 0.0
-        if robot.layout == "planar":
+        if robot.undulates:
             wave = Undulation.of(robot)
             self._speed = wave.stride * wave.fastest
         else:
@@ -75,8 +76,9 @@ class DurationCheck:
                 height,
             )
             return max(rise - self._robot.length / 4, 0) / top_climbing_speed(self._robot)
+        near = default_acceptance(self._robot)
         legs = pairwise([before, *points] if before else points)
-        return sum(max(math.dist(*leg) - 0.15, 0) for leg in legs) / self._speed
+        return sum(max(math.dist(*leg) - near, 0) for leg in legs) / self._speed
 
     def _compare(self, spec: NodeSpec, time: float, limit: float, name: str) -> bool:
         if time > limit:

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from ...behaviors.expressions.expression import Expression, changing, constant
-from ...behaviors.leaf import Leaf
+from ...behaviors.leaf import Gait, Leaf
 from ...behaviors.review import review
-from ...behaviors.tree.composites import ForEach, is_fixed_at_start
+from ...behaviors.tree.composites import ByBody, ForEach, is_fixed_at_start
 from ...behaviors.tree.modifiers import MODIFIERS
 from ...behaviors.tree.spec import NodeSpec, Origin
 from ...behaviors.use import Use
@@ -50,6 +50,12 @@ class Expander:
 
     def expand(self, outline: Outline, scope: Scope, parent: NodeSpec | None = None) -> NodeSpec:
         """The spec of a node and all below it, with `$names` taken from `scope`."""
+        if outline.type is ByBody and self._robot is not None and outline.children:
+            suited = (child for child in outline.children if _suits(child, self._robot))
+            chosen = next(suited, outline.children[0])
+            if not outline.modifiers and not outline.handlers:
+                return self.expand(chosen, scope, parent)
+            outline = replace(outline, keyword="sequence", children=[chosen])
         whole = outline.whole
         origin = Origin(whole.source.name, whole.line, whole.column, whole.end_line)
         spec = NodeSpec(outline.keyword, origin, parent, is_bundled=whole.source.is_bundled)
@@ -291,6 +297,17 @@ class Expander:
             self.expand(body[0], scope.extended({name: fixed}), spec)
             self._item_cost += body[0].size + self._values - values_before
             self._values = values_before
+
+
+def _suits(outline: Outline, robot: Robot) -> bool:
+    """Whether a robot can do every gait in a node."""
+    kind = outline.type
+    if isinstance(kind, type) and issubclass(kind, Gait) and kind.why_unsuited(robot):
+        return False
+    children = (_suits(child, robot) for child in outline.children)
+    return (any(children) if kind is ByBody else all(children)) and all(
+        _suits(handler.outline, robot) for handler in outline.handlers
+    )
 
 
 def _bind_variables(

@@ -103,7 +103,9 @@ def of_kind(kind: Kind) -> Schema:
     if kind.form in ("table", "assignments"):
         return table(of_kind(kind.item or ANY))
     if kind.choices:
-        return {"anyOf": [{"enum": [*kind.choices, None]}, {"type": "string", "pattern": "^\\$"}]}
+        words = [{"enum": [*kind.choices, None]}, {"type": "string", "pattern": "^\\$"}]
+        lists = [{"type": "array", "items": of_kind(kind.item)}] if kind.item else []
+        return {"anyOf": words + lists}
     if kind.form == "list":
         return {"type": ["array", "string", "null"], "items": of_kind(kind.item or ANY)}
     if kind.form in ("point", "place"):

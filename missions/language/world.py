@@ -22,8 +22,10 @@ def check_world(world: World, written: YamlMap, robot: Robot, scope: Scope) -> N
     entry = written.get("start") or next(iter(written.pairs.values()), None)
     if entry is None:
         return
-    if world.start.pole is not None and robot.layout == "planar":
-        scope.problems.error(entry.key, f"{robot.name} is planar, so it cannot start on a pole")
+    if world.start.pole is not None and robot.undulates:
+        scope.problems.error(
+            entry.key, f"{robot.name} {robot.why_flat}, so it cannot start on a pole"
+        )
     # Only a warning, since a real robot starts wherever it is put down.
     elif world.start.pole is None and (name := _obstacle_at_start(world, robot)):
         scope.problems.warn(

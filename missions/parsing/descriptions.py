@@ -13,7 +13,7 @@ from ...core.descriptions.base import Description, FieldError
 from ...core.diagnostics import Span
 from ...core.quantities.kinds import Kind
 from ...core.quantities.parameters import Parameter, parameters_of
-from .document import Pair, YamlMap, YamlNode, YamlScalar, is_null, span_fields
+from .document import Pair, YamlList, YamlMap, YamlNode, YamlScalar, is_null, span_fields
 from .keys import is_misspelt, items_of, match_file_keys, match_keys, pairs_of
 from .problems import Problems
 from .values import Scope, read_value
@@ -105,6 +105,8 @@ def read_constant(node: YamlNode, kind: Kind, scope: Scope, role: str) -> Any:
         nodes = items_of(node, role, problems)
         values = [read_constant(each, item, scope, f"an item of {role}") for each in nodes]
         return tuple(value for value in values if value is not None)
+    if item is not None and kind.form == "word" and isinstance(scope.trace(node)[0], YamlList):
+        kind = Kind("list", item=item)
     with problems.catching():
         return read_value(node, kind, replace(scope, only_constants=True), role).value
     return None

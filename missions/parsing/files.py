@@ -5,13 +5,17 @@ import os
 import re
 import shutil
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
+from typing import Any, TypeVar
 
 from ...core.diagnostics import Source, Span
 from ...core.spelling import suggest
 from .problems import error_at
+
+Result = TypeVar("Result")
 
 MAX_FILE_BYTES = 5_000_000
 """Chosen to be far above any mission, and to refuse a wrong file before it fills the memory."""
@@ -38,12 +42,20 @@ class Files:
     """
 
     contents: dict[str, bytes] = field(default_factory=dict)
+    derived: dict[tuple[str, ...], Any] = field(default_factory=dict)
+    """What was looked up or worked out from files that are not kept, such as a mesh's outline."""
+
+    def remember(self, key: tuple[str, ...], work_out: Callable[[], Result]) -> Result:
+        """The result of `work_out`, which is called only the first time for each key."""
+        if key not in self.derived:
+            self.derived[key] = work_out()
+        return self.derived[key]
 
     def read(self, path: str, named_at: Span | None = None) -> bytes:
         """A file's bytes. Raises MissionError at `named_at`, the span that names the file."""
         key = os.path.normpath(path)
         if key not in self.contents:
-            self.contents[key] = _read_from_disk(path, named_at or Span(Source(path)))
+            self.contents[key] = read_from_disk(path, named_at or Span(Source(path)))
         return self.contents[key]
 
     def source(self, path: str, named_at: Span | None = None, is_bundled: bool = False) -> Source:
@@ -65,10 +77,11 @@ def back_up(path: Path) -> Path:
     return backup
 
 
-def _read_from_disk(path: str, span: Span) -> bytes:
+def read_from_disk(path: str, span: Span, limit: int = MAX_FILE_BYTES) -> bytes:
+    """A file's bytes, if there are at most `limit`. Raises MissionError at `span`."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except FileNotFoundError:
         neighbours = Path(path).parent.glob(f"*{Path(path).suffix}")
         near = suggest(Path(path).name, (other.name for other in neighbours))
@@ -76,8 +89,8 @@ def _read_from_disk(path: str, span: Span) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise error_at(span, f"cannot read '{path}': {cause}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise error_at(span, f"'{path}' is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    if len(data) > limit:
+        raise error_at(span, f"'{path}' is larger than the limit of {limit // 10**6} MB")
     return data
 
 

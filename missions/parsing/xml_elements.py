@@ -10,7 +10,8 @@ from xml.parsers import expat
 from ...core.diagnostics import Source, Span
 from .problems import error_at
 
-_XACRO = "this is xacro, not plain URDF. Expand it first: xacro snake.xacro -o snake.urdf"
+MAX_DEPTH = 400
+"""The deepest nesting of elements. MJCF nests a body in the one before, so it needs hundreds."""
 
 
 @dataclass(slots=True, eq=False)
@@ -20,6 +21,7 @@ class Element(Span):
     tag: str = ""
     attributes: dict[str, str] = field(default_factory=dict)
     children: list["Element"] = field(default_factory=list)
+    text: str = ""
 
     @property
     def name(self) -> str:
@@ -31,6 +33,13 @@ class Element(Span):
         for child in self.children:
             if child.tag == tag:
                 yield from child.all(rest) if rest else [child]
+
+    def walk(self) -> Iterator["Element"]:
+        """This element and all below it, in the order of the file."""
+        pending = [self]
+        while pending:
+            yield (element := pending.pop())
+            pending += reversed(element.children)
 
     def first(self, path: str) -> "Element | None":
         """The first descendant at `path`, if there is one."""
@@ -45,8 +54,6 @@ class Element(Span):
         element = self.first(path) if path else self
         if element is None or (text := element.attributes.get(attribute)) is None:
             return None
-        if "${" in text or "$(" in text:
-            raise error_at(element, _XACRO)
         try:
             values = [float(word) for word in text.split()]
         except ValueError:
@@ -71,15 +78,22 @@ def read_elements(source: Source) -> Element:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(*here(len(tag) + 1), tag, attributes)
-        if tag.startswith("xacro:"):
-            raise error_at(element, _XACRO)
+        if len(open_elements) > MAX_DEPTH:
+            raise error_at(element, f"elements are nested more than {MAX_DEPTH} levels deep")
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
     def refuse_entity(*_: object) -> NoReturn:
         # A few lines of entities can expand to gigabytes, or read other files.
-        raise error_at(Span(*here()), "a URDF may not declare XML entities: write their text out")
+        raise error_at(
+            Span(*here()), "this file may not declare XML entities: write their text out"
+        )
 
+    def add_text(text: str) -> None:
+        open_elements[-1].text += text
+
+    parser.buffer_text, parser.buffer_size = True, 1 << 20
+    parser.CharacterDataHandler = add_text
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: open_elements.pop()
     parser.EntityDeclHandler = refuse_entity

@@ -1,38 +1,67 @@
 """Finds and reads the robot that a mission or a command names."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
 
 from ...core.descriptions.calibration import Calibration
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.servo import Servo
 from ...core.diagnostics import Source, Span
-from ...core.spelling import find_name, suggest
+from ...core.spelling import find_name, keyword, suggest
 from ..library import bundled
 from ..parsing.descriptions import read_description, spelt_out
-from ..parsing.document import Pair, YamlMap, YamlNode, YamlScalar, read_document, span_fields
+from ..parsing.document import (
+    Pair,
+    YamlList,
+    YamlMap,
+    YamlNode,
+    YamlScalar,
+    is_null,
+    read_document,
+    span_fields,
+)
 from ..parsing.files import Files, resolve_path
 from ..parsing.keys import describe, key_at
-from ..parsing.overrides import Override, with_override
+from ..parsing.overrides import Override, read_setting, with_override
 from ..parsing.problems import Problems, error_at
 from ..parsing.values import Scope
-from .urdf import is_urdf, read_urdf
 
+Changes = Sequence[tuple[list[str], Override]]
+"""`--set` values, each with its path within the robot."""
+
+XML_SUFFIXES = (".urdf", ".xacro", ".mjcf", ".xml", ".sdf")
 DEFAULT_ROBOT = "modsnake16"
 RECALIBRATE = "To fit them, run serpenoid calibrate on its file"
 
 
-def load_robot(name: str, problems: Problems | None = None) -> Robot:
-    """Load a bundled robot, a robot file or a URDF. Raises MissionError with every problem in it.
+def load_robot(
+    name: str,
+    problems: Problems | None = None,
+    settings: Mapping[str, Any] | None = None,
+    guesses: list[str] | None = None,
+) -> Robot:
+    """Load a bundled robot, a robot file, a URDF or MJCF. Raises MissionError with every problem.
 
-    Warnings are left in `problems`.
+    `settings` are `--set` values. Warnings are left in `problems`, and guesses in `guesses`.
     """
     problems, robot = problems or Problems(), None
     with problems.collecting():
-        robot = read_robot(robot_argument(name), [], Files(), problems)
+        overrides = [read_setting(*each, problems) for each in (settings or {}).items()]
+        changes = [(each.key.text.removeprefix("robot.").split("."), each) for each in overrides]
+        robot = read_robot(robot_argument(name), changes, Files(), problems, guesses)
     assert robot is not None
     return robot
+
+
+def is_xml(source: Source) -> bool:
+    """Whether a robot is to be imported, by its first characters or else by its suffix."""
+    suffix = Path(source.name).suffix.lower()
+    return bool(re.match(r"\s*<[?!A-Za-z]", source.text)) or suffix in XML_SUFFIXES
 
 
 def robot_argument(name: str) -> YamlScalar:
@@ -41,7 +70,11 @@ def robot_argument(name: str) -> YamlScalar:
 
 
 def read_robot(
-    node: YamlNode, changes: Sequence[tuple[list[str], Override]], files: Files, problems: Problems
+    node: YamlNode,
+    changes: Changes,
+    files: Files,
+    problems: Problems,
+    guesses: list[str] | None = None,
 ) -> Robot | None:
     """Read a robot, with the `--set` values in `changes`. Returns None if it is wrong.
 
@@ -51,7 +84,10 @@ def read_robot(
     name = "robot"
     if isinstance(node, YamlScalar):
         name, source = Path(node.text).stem, robot_source(node, files)
-        node = read_urdf(source, problems) if is_urdf(source) else read_document(source, problems)
+        if is_xml(source):
+            node = _import(source, changes, files, problems, [] if guesses is None else guesses)
+        else:
+            node = read_document(source, problems)
     elif not isinstance(node, YamlMap):
         raise error_at(node, f"robot must be a name, a path or a mapping, not {describe(node)}")
     robot = _read(node, changes, problems)
@@ -71,23 +107,64 @@ def read_robot(
 
 
 def robot_source(name: YamlScalar, files: Files) -> Source:
-    """The text of the robot file or URDF that `name` refers to. Raises MissionError."""
+    """The text of the robot file, URDF or MJCF that `name` refers to. Raises MissionError."""
     return files.source(_locate(name), name)
 
 
-def _read(
-    node: YamlNode, changes: Sequence[tuple[list[str], Override]], problems: Problems
-) -> Robot | None:
+def _import(
+    source: Source, changes: Changes, files: Files, problems: Problems, guesses: list[str]
+) -> YamlMap:
+    """The YAML of an imported robot, as if its file had the values in `changes`."""
+    from .importer import Importer  # Most missions need no XML parser.
+
+    importer, given = Importer(source, files, problems), {}
+    # A first reading gives the values of the changes, whatever their units and forms.
+    draft = changes and _read(importer.describe({}, Problems(), []), changes, Problems())
+    for path, override in changes if draft else ():
+        key, *rest = map(keyword, path)
+        section = getattr(draft, key, None)
+        if isinstance(section, BaseModel):
+            names = rest[:1] or section.model_fields_set
+            given |= {f"{key}.{name}": getattr(section, name, None) for name in names}
+        elif not is_null(override.value):
+            given[key] = section
+    return importer.describe({k: v for k, v in given.items() if v is not None}, problems, guesses)
+
+
+def _read(node: YamlNode, changes: Changes, problems: Problems) -> Robot | None:
     for path, override in changes:
-        if isinstance(node, YamlMap) and (key := find_name("servo", node.pairs)):
-            pair = Pair(node.pairs[key].key, spelt_out(Servo, node.pairs[key].value))
-            node = replace(node, pairs=node.pairs | {key: pair})
-        node = with_override(node, path, override, "robot")
+        node = _with_change(node, path, override)
     return read_description(Robot, node, Scope(problems), "a robot", is_file=True)
 
 
+def _with_change(node: YamlNode, path: list[str], override: Override) -> YamlNode:
+    """`link` and `links` replace each other, and a value in `link` is for each of `links`."""
+    if not isinstance(node, YamlMap):
+        return with_override(node, path, override, "robot")
+    pairs, first = dict(node.pairs), keyword(path[0])
+    if key := find_name("servo", pairs):
+        pairs[key] = Pair(pairs[key].key, spelt_out(Servo, pairs[key].value))
+    other = find_name({"link": "links", "links": "link"}.get(first, ""), pairs)
+    if other and len(path) == 1:
+        del pairs[other]
+    elif other and first == "link" and isinstance(links := pairs[other].value, YamlList):
+        items = [
+            item if _is_cross(item) else with_override(item, path[1:], override, "link")
+            for item in links.items
+        ]
+        pairs[other] = Pair(pairs[other].key, replace(links, items=items))
+        return replace(node, pairs=pairs)
+    return with_override(replace(node, pairs=pairs), path, override, "robot")
+
+
+def _is_cross(link: YamlNode) -> bool:
+    """Whether a link is written with no length, as the cross of a two-axis joint is."""
+    length = link.get("length") if isinstance(link, YamlMap) else None
+    return bool(length and re.fullmatch(r"0\.?0* *[a-z]*", getattr(length.value, "text", "")))
+
+
 def _warn_of_idle_values(
-    robot: Robot, node: YamlNode, changes: Sequence[tuple[list[str], Override]], problems: Problems
+    robot: Robot, node: YamlNode, changes: Changes, problems: Problems
 ) -> None:
     servo, idle = robot.servo, {}
     changed = {tuple(path): override.key for path, override in changes}

@@ -13,27 +13,30 @@ from ...core.quantities.parameters import parameters_of
 from ...core.quantities.units import si_symbol
 from ..parsing.document import YamlMap, read_document
 from ..parsing.problems import Problems
-from .urdf import is_urdf
+from .loader import is_xml
 
 _MAX_INLINE_WIDTH = 92
 _GAIT_DIGITS = 3
 
 
-def robot_text(robot: Robot, original: Source | None = None) -> str:
+def robot_text(robot: Robot, original: Source | None = None, section: str = "gaits") -> str:
     """The text of a robot file.
 
-    With the `original` robot file, only its gaits change, so comments and units are kept.
+    With the `original` robot file, only one `section` changes, so comments and units are kept.
     """
-    kept = _without_gaits(original) if original and not is_urdf(original) else None
+    kept = _around(original, section) if original and not is_xml(original) else None
     if kept is None:
         return "".join(f"{line}\n" for line in _lines(robot))
-    named = [] if re.search(r"(?im)^name\s*:", kept) else [f"name: {_value(robot.name)}"]
-    gaits = ["gaits:", *(f"  {line}" for line in _lines(robot.gaits, _GAIT_DIGITS))]
-    return "".join(f"{line}\n" for line in (kept, *named, *gaits))
+    before, after = kept
+    named = any(re.match(r"(?i)name\s*:", line) for line in (*before, *after))
+    name = [] if named else [f"name: {_value(robot.name)}"]
+    inner = _lines(getattr(robot, section), _GAIT_DIGITS if section == "gaits" else 6)
+    lines = (*before, f"{section}:", *(f"  {line}" for line in inner), *after)
+    return "\n".join(("\n".join(lines).rstrip(), *name, ""))
 
 
-def _without_gaits(source: Source) -> str | None:
-    """A robot file's text with its `gaits` section removed.
+def _around(source: Source, section: str) -> tuple[list[str], list[str]] | None:
+    """The lines of a robot file before and after a section, which may be missing.
 
     Returns None unless the file is a plain block of keys, to which another can be added.
     """
@@ -44,12 +47,16 @@ def _without_gaits(source: Source) -> str | None:
     if any(re.match(r"(---|\.\.\.)", line) for line in lines[starts[0] :]):
         return None
     for name, (key, _) in root.pairs.items():
-        if name.lower() == "gaits":
+        if name.lower() == section:
             end = next((start for start in starts if start >= key.line), len(lines))
             while lines[end - 1][:1] in ("", "#"):  # These belong to what follows.
                 end -= 1
-            del lines[key.line - 1 : end]
-    return "\n".join(lines).rstrip()
+            if any(re.search(r"(^|\s)&\w", line) for line in lines[key.line - 1 : end]):
+                return None  # Another section may use that anchor.
+            return lines[: key.line - 1], lines[end:]
+    while not lines[-1].strip():
+        lines.pop()
+    return lines, []
 
 
 def _lines(model: BaseModel, digits: int = 6) -> list[str]:
@@ -60,6 +67,8 @@ def _lines(model: BaseModel, digits: int = 6) -> list[str]:
     lines = []
     for name, parameter in parameters_of(type(model)).items():
         value = getattr(model, name) if name in model.model_fields_set else None
+        if name == "link" and getattr(model, "links", None) and isinstance(model, Robot):
+            continue  # It is their mean.
         if isinstance(value, BaseModel):
             inner = _lines(value, {"gaits": _GAIT_DIGITS, "fitted_to": 6}.get(name, digits))
             inline = f"{name}: {{{', '.join(inner)}}}"
@@ -67,6 +76,8 @@ def _lines(model: BaseModel, digits: int = 6) -> list[str]:
                 lines += [f"{name}:", *(f"  {line}" for line in inner)]
             elif inner:
                 lines.append(inline)
+        elif name == "links" and value:
+            lines += [f"{name}:", *(f"  - {{{', '.join(_lines(each))}}}" for each in value)]
         elif value not in (None, ""):
             lines.append(f"{name}: {_value(value, parameter.kind, digits)}")
     return lines
@@ -78,4 +89,6 @@ def _value(value: Any, kind: Kind | None = None, digits: int = 6) -> str:
         return f"{value:.{digits}g} {symbol}".rstrip()
     if isinstance(value, str) and re.fullmatch(r"(?!(?i:null)$)[A-Za-z]\w*", value):
         return value
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_value, value))}]"
     return json.dumps(value, ensure_ascii=False)

@@ -4,8 +4,6 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-import numpy as np
-
 from ...behaviors.context import Context
 from ...behaviors.estimators.line_of_sight import LineOfSight
 from ...behaviors.leaf import Gait
@@ -21,7 +19,7 @@ class RunMetrics:
         self._sight = run.estimator(LineOfSight)
         self._gait_times = defaultdict[str, float](float)
         # These give the mean of the links' centres: each tip counts for half a joint.
-        self._weights = np.array([0.5, *[1.0] * run.robot.joints, 0.5]) / (run.robot.joints + 1)
+        self._weights = run.robot.chain.centre_weights
         self._squared_offsets = 0.0
         self._ticks_on_path = 0
 

@@ -1,20 +1,26 @@
 subtrees:
   track_path:
-    description: Follows the current path, reversing above 90° of error and turning above 45°.
+    description: Follows the current path to its end, with the gaits that the robot has.
     tree:
-      # `require` is tested only at the start, so a turn that began at 45° goes on to 15°.
-      # Only an error above 94° breaks into a turn, so the robot cannot dither at 90°.
-      reactive_fallback:
-        - reversal:
-          require: abs(los.heading_error) > 94 deg
-        - sequence:
+      by_body:
+        # `require` is tested only at the start, so a turn that began at 45° goes on to 15°.
+        # Only an error above 94° breaks into a turn, so the robot cannot dither at 90°.
+        - reactive_fallback:
             - reversal:
-              skip_if: abs(los.heading_error) <= 90 deg
-            - turn_in_place: {within: 15 deg}
-          require: abs(los.heading_error) > 45 deg
-        - conical_sidewinding
-      repeat: forever
-      until: los.arrived
+              require: abs(los.heading_error) > 94 deg
+            - sequence:
+                - reversal:
+                  skip_if: abs(los.heading_error) <= 90 deg
+                - turn_in_place: {within: 15 deg}
+              require: abs(los.heading_error) > 45 deg
+            - conical_sidewinding
+          repeat: forever
+          until: los.arrived
+        - reactive_sequence:
+            - reversal:
+              skip_if: not (known(los.heading_error) and abs(los.heading_error) > 100 deg)
+            - serpentine
+          until: los.arrived
 
   follow_path:
     description: Sets a path through the waypoints, and follows it to the end.

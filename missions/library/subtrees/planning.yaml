@@ -1,6 +1,6 @@
 subtrees:
   go_to:
-    description: Plans a path to a point or pole and sidewinds along it, planning again if blocked.
+    description: Plans a path to a point or pole and follows it, planning again if blocked.
     params:
       to: {type: place, help: A point or a pole.}
       acceptance: {type: length, default: null, help: How near the goal counts as reaching it.}
@@ -14,7 +14,7 @@ subtrees:
             - track_path
 
   serpentine_to:
-    description: Takes a planar robot to a point or pole as go_to would, backing out of dead ends.
+    description: As go_to, for a robot that undulates, at a chosen speed.
     params:
       to: {type: place, help: A point or a pole.}
       acceptance: {type: length, default: null, help: How near the goal counts as reaching it.}

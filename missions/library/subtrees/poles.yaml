@@ -25,7 +25,7 @@ subtrees:
           skip_if: ekf.coiled
         - name: mount
           # Unless it is on this pole already.
-          skip_if: ekf.coiled and not (robot.tracked and distance_to($pole) > 30 cm)
+          skip_if: ekf.coiled and not (robot.tracked and distance_to($pole) > robot.length / 3)
           attempts: 3
           recovery: {pole_climb: {height: 0}}
           sequence:
@@ -34,8 +34,8 @@ subtrees:
               skip_if: not ekf.coiled
             - go_to: {to: $pole}
               name: come near
-              skip_if: distance_to($pole) < 1.4 m
-              until: distance_to($pole) < 1 m
+              skip_if: distance_to($pole) < 1.5 * robot.length
+              until: distance_to($pole) < 1.07 * robot.length
             - name: line up
               fallback:
                 - abreast: $pole
@@ -47,5 +47,5 @@ subtrees:
             - pole_climb: {pole: $pole, height: $height}
               name: wind on
               # Most bad mounts show in the first stretch, from which it can still try again.
-              until: ekf.gripping and robot.height > 50 cm
+              until: ekf.gripping and robot.height > 0.535 * robot.length
         - pole_climb: {pole: $pole, height: $height}

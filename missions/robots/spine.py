@@ -1,0 +1,183 @@
+"""Finds the snake in a mechanism: the one chain of hinges, without its wheels, pads and stand."""
+
+import re
+import statistics
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..parsing.problems import Problems, error_at
+from .mechanism import Joint, Mechanism, Part, no_snake
+
+_WHEEL = re.compile(r"wheel|roller|cast[eo]r|t[iy]re|rueda|roue", re.I)
+_OFF_AXIS = 0.25
+"""How far a wheel's centre may be from its axle, as a share of its radius."""
+
+
+class Spine(NamedTuple):
+    """The parts from head to tail, and the hinges between them."""
+
+    parts: list[Part]
+    hinges: list[Joint]
+    has_wheels: bool
+
+
+def find_spine(mechanism: Mechanism, problems: Problems) -> Spine:
+    """The spine of a mechanism, whose parts take in the mass of what is left out.
+
+    Raises MissionError if it is no snake.
+    """
+    parts = list(mechanism.parts)
+
+    def prune(is_extra: Callable[[Part], bool], what: str) -> bool:
+        joints = []
+        while len(parts) > 1 and (
+            extras := [p for p in parts if len(p.joints) == 1 and is_extra(p)]
+        ):
+            for part in extras:
+                if part.joints:
+                    joints.append(_merge(part))
+                    parts.remove(part)
+        if joints:
+            others = f" and {len(joints) - 1} more joints" * (len(joints) > 1)
+            problems.warn(joints[0].place, f"'{joints[0].name}'{others}: {what}")
+        return bool(joints)
+
+    root, typical = parts[0], statistics.median(part.mass for part in parts)
+    is_described = any(part.shapes or part.mass for part in parts)
+    stand = {root}
+
+    def is_stand(part: Part) -> bool:
+        is_empty = not part.shapes and part.mass <= 0.01 * typical
+        found = part in stand and is_empty and (is_described or "world" in part.names)
+        stand.update(part.neighbours() if found else ())
+        return found
+
+    prune(is_stand, "taken to fasten the robot to the world, and left out, so that it is free")
+    has_pads = prune(lambda part: part.joints[0].slides, "taken for sliding pads, and held rigid")
+    has_wheels = prune(_wheel_test(parts), "taken for passive wheels, whose grip 'skin' gives")
+    has_pads |= prune(lambda part: part.joints[0].slides, "taken for sliding pads, and held rigid")
+    prune(_is_jaw, "taken for a gripper or a mount at one end, and held rigid")
+    _check_chain(parts, mechanism)
+    chain, hinges = [_head(parts)], []
+    while hinge := next((each for each in chain[-1].joints if each not in hinges[-1:]), None):
+        hinges.append(hinge)
+        chain.append(hinge.other(chain[-1]))
+    return Spine(chain, hinges, has_wheels or has_pads)
+
+
+def _merge(part: Part) -> Joint:
+    """Take a dead end off the mechanism, and give its mass to the part that it hung from."""
+    joint = part.joints.pop()
+    holder = joint.other(part)
+    holder.joints.remove(joint)
+    holder.mass += part.mass
+    return joint
+
+
+def _wheel_test(parts: list[Part]) -> Callable[[Part], bool]:
+    """What tells the wheels among the dead ends of a mechanism.
+
+    A dead end beside the body's middle can only be a wheel or a branch. One at an end may also be
+    the last link, so there it must be round about its axle, or be like the other wheels.
+    """
+    ends = [part for part in parts if len(part.joints) == 1]
+
+    def is_beside(part: Part) -> bool:
+        return sum(len(each.joints) > 1 for each in part.neighbours()[0].neighbours()) >= 2
+
+    def is_named(part: Part) -> bool:
+        return any(map(_WHEEL.search, (part.joints[0].name, *part.names[:1])))
+
+    def signature(part: Part) -> tuple[bool, tuple[float, float] | None, float, int]:
+        joint = part.joints[0]
+        return joint.is_continuous, joint.limits, round(part.mass, 5), len(part.shapes)
+
+    def spins(part: Part) -> bool:
+        joint = part.joints[0]
+        if not joint.axis.any() or not part.shapes:
+            return not joint.axis.any()
+        offsets = np.vstack(part.shapes) - joint.position
+        across = offsets - np.outer(offsets @ joint.axis, joint.axis)
+        centre = (across.max(axis=0) + across.min(axis=0)) / 2
+        return bool(np.linalg.norm(centre) < _OFF_AXIS * np.linalg.norm(across, axis=1).max())
+
+    def turns_freely(part: Part) -> bool:
+        limits = part.joints[0].limits
+        return limits is None or limits[1] - limits[0] > 6.2
+
+    if all(len(part.joints) <= 2 for part in parts):
+        return lambda part: False
+    beside = [
+        p
+        for p in ends
+        if is_beside(p)
+        and (
+            is_named(p)
+            or spins(p)
+            or p.joints[0].is_continuous
+            or (turns_freely(p) and len(ends) > 3)
+        )
+    ]
+    alike = {signature(part) for part in beside}
+    inner = {signature(p) for p in parts if len(p.joints) > 1}
+    wheels = {*beside} | {
+        part
+        for part in ends
+        if not is_beside(part)
+        and (
+            signature(part) in alike - inner
+            or (
+                signature(part) not in inner
+                and (is_named(part) or spins(part))
+                and (turns_freely(part) or not part.joints[0].axis.any())
+            )
+        )
+    }
+    # A caster's fork is a dead end once its wheel has gone.
+    forks = {p.neighbours()[0] for p in wheels if len(p.neighbours()[0].joints) == 2}
+    return lambda part: (
+        part in wheels
+        or (
+            part in forks
+            and len(part.neighbours()[0].joints) > 2
+            and (is_named(part) or is_beside(part))
+        )
+    )
+
+
+def _is_jaw(part: Part) -> bool:
+    """Whether a dead end is one of several that end the body, as the fingers of a gripper do."""
+    around = part.neighbours()[0].neighbours()
+    return len(around) > 2 and sum(len(each.joints) > 1 for each in around) == 1
+
+
+def _check_chain(parts: list[Part], mechanism: Mechanism) -> None:
+    for part in parts:
+        if len(part.joints) > 2:
+            names = ", ".join(f"'{joint.name}'" for joint in part.joints[:4])
+            raise no_snake(part.place, f"it branches here, into the joints {names}")
+    for joint in (joint for part in parts for joint in part.joints):
+        if joint.slides:
+            why = f"the joint '{joint.name}' slides, and a snake's joints only bend"
+            raise no_snake(joint.place, why)
+        if joint.mimics:
+            why = f"the joint '{joint.name}' mimics another, and needs its own servo"
+            raise no_snake(joint.place, why)
+        if not joint.axis.any():
+            raise error_at(joint.place, f"the axis of the joint '{joint.name}' is zero")
+    if len(parts) < 3:
+        why = f"it needs at least 2 revolute joints, and has {len(parts) - 1}"
+        raise no_snake(mechanism.place, why)
+
+
+def _head(parts: list[Part]) -> Part:
+    """The end that holds the root. Failing that it goes by the names, and by their numbers."""
+
+    def rank(end: Part) -> tuple[object, ...]:
+        names = " ".join(end.names).lower()
+        numbers = [int(digits[:9]) for digits in re.findall(r"[0-9]+", names)[:1]]
+        return end is not parts[0], "head" not in names, "tail" in names, numbers, end.place.line
+
+    return min((part for part in parts if len(part.joints) == 1), key=rank)
