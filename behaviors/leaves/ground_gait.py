@@ -70,6 +70,7 @@ class GroundGait(SpatialGait):
         self._levelling: Levelling | None = None
         self._state.period = 1 / self._gaits.frequency
         self._state.drift.reset()
+        self._state.veer.reset()
 
     def not_ready(self, run: Context) -> Status | None:
         """The status to return if the wave cannot be driven on this tick, or else None."""
@@ -105,6 +106,7 @@ class GroundGait(SpatialGait):
     def wait_for_heading(self, run: Context) -> Status:
         """Hold still while the heading is unknown, and fail if that lasts."""
         self._state.drift.reset()
+        self._state.veer.reset()
         self._watchdog.without_position += run.dt
         waited = self._watchdog.without_position
         if waited < self._pose.lost_after:

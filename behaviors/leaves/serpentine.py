@@ -9,7 +9,7 @@ from py_trees.common import Status
 from ...core.arrays import wrap
 from ...core.descriptions.robot import Robot
 from ...core.gaits import SerpentineParameters
-from ...core.gaits.undulation import SpeedLoop, Undulation
+from ...core.gaits.undulation import SpeedLoop, Trailers, Undulation
 from ...core.quantities.kinds import POSITIVE, Angle, Duration, Frequency, JointAngle, Point, Speed
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
@@ -86,6 +86,7 @@ class Serpentine(Gait):
         self._pose, self._state = run.estimator(PoseEstimator), run.gait_state
         self._wave = Undulation.of(run.robot, self.amplitude, self.spatial_frequency)
         self._loop = SpeedLoop(self._wave, self.speed) if self.speed else None
+        self._trailers = Trailers(run.robot, run.command.angles)
         self._without_heading = self._stuck = 0.0
         self._last_progress_at: Point | None = None
         self._direction = self._state.direction
@@ -110,6 +111,8 @@ class Serpentine(Gait):
         self._without_heading, self._state.period = 0.0, 1 / frequency
         state = self._state
         state.phase += direction * math.tau * cycles
+        if is_steered and self._trailers.is_needed:
+            error -= self._trailers.lead(run.observation.angles, direction)
         bias = direction * wave.bias_for(error)
         state.bias += (bias - state.bias) * min(cycles / _BENDING_CYCLES, 1.0)
         if self._loop is not None:  # Or a quicker wave would shrink, and be slower.
@@ -117,7 +120,11 @@ class Serpentine(Gait):
                 amplitude=max(wave.amplitude, _KEPT * wave.amplitude_to_send(frequency))
             )
         gait = SerpentineParameters(state.phase, wave.amplitude, state.bias, frequency)
-        run.propose(wave.angles(state.phase, state.bias), gait=gait)
+        biases = state.bias
+        if self._trailers.is_needed:
+            speed = run.signal("robot.speed") or wave.stride * frequency
+            biases = self._trailers.advance(state.bias, speed * run.dt, direction)
+        run.propose(wave.angles(state.phase, biases), gait=gait)
         return Status.RUNNING
 
     def _heading_error(self, run: Context) -> float | None:

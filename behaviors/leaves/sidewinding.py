@@ -46,7 +46,7 @@ class ConicalSidewinding(GroundGait):
         gaits = self._gaits
         error, arrived = run.signal("los.heading_error"), run.signal("los.arrived")
         if arrived or (error is None and arrived is None):
-            return self._sidewind(run, gaits.trim)
+            return self._sidewind(run, self._taper_for(0.0))
         if (status := self.path_failure(run)) is not None:
             return status
         if error is None:
@@ -57,11 +57,15 @@ class ConicalSidewinding(GroundGait):
                 run,
                 f"has gained less than {gaits.stride:.2f} m in {self._timeout:.0f} s: {BLOCKED}",
             )
-        curvature = self._state.direction * STEERING_GAIN * error / gaits.stride
-        taper = gaits.trim + curvature / gaits.curvature_per_taper
-        return self._sidewind(run, clamp(taper, -gaits.widest_taper, gaits.widest_taper))
+        taper = self._taper_for(self._state.direction * STEERING_GAIN * error / gaits.stride)
+        return self._sidewind(run, taper, learns=run.robot.gaits.sidewinding.trim is None)
 
-    def _sidewind(self, run: Context, taper: float) -> Status:
+    def _taper_for(self, curvature: float) -> float:
+        gaits = self._gaits
+        taper = gaits.trim + (curvature - self._state.veer.curvature) / gaits.curvature_per_taper
+        return clamp(taper, -gaits.widest_taper, gaits.widest_taper)
+
+    def _sidewind(self, run: Context, taper: float, learns: bool = False) -> Status:
         gaits, state = self._gaits, self._state
         # The wide end of the cone sets the pace. Its last joints matter little, and may clip.
         wide = gaits.wave.amplitude + 0.6 * abs(taper) * (run.robot.joints - 1) / 2
@@ -69,8 +73,12 @@ class ConicalSidewinding(GroundGait):
         position, axis = self._pose.position(), self._pose.axis()
         if position is None or axis is None:
             state.drift.reset()
+            state.veer.reset()
         else:
             at, cycles = complex(*position), frequency * run.dt
             strides = state.drift.update(at, axis, state.direction, cycles, gaits.stride)
             self._watchdog.add_strides(strides)
+            if learns:
+                steered = (taper - gaits.trim) * gaits.curvature_per_taper
+                state.veer.update(axis, state.direction, steered, cycles, gaits)
         return self.drive(run, gaits.wave, frequency, state.direction * math.pi / 2, taper)

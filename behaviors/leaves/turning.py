@@ -143,4 +143,5 @@ class Reversal(Gait):
     def tick(self, run: Context) -> Status:
         run.gait_state.direction *= -1
         run.gait_state.drift.reset()
+        run.gait_state.veer.reset()
         return Status.SUCCESS

@@ -2,17 +2,12 @@
 
 import json
 import math
-import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from ..exits import FAILED, refuse
-from ..options import AsJson
+from ..fitting import RobotOutput, check_output, progress_bar, write_output, wrote
+from ..options import AsJson, RobotArgument, Settings, read_settings
 from . import ROBOTS
 
 if TYPE_CHECKING:
@@ -37,27 +32,20 @@ GROUP = ROBOTS
 
 
 def command(
-    robot: Annotated[
-        str, typer.Argument(metavar="ROBOT", help="A bundled robot, a robot file or a URDF.")
-    ],
-    out: Annotated[
-        Path,
-        typer.Option(metavar="FILE", help="The robot file to write. An old one is kept as .bak."),
-    ],
-    as_json: AsJson = False,
+    robot: RobotArgument, out: RobotOutput, settings: Settings = None, as_json: AsJson = False
 ) -> None:
     """Fit the gaits to a robot in the simulator, and write a robot file.
 
     Example: serpenoid calibrate snake.urdf --out snake.yaml
     """
     from ...core.diagnostics import printable
-    from ...missions.parsing.files import Files, back_up
+    from ...missions.parsing.files import Files
     from ...missions.parsing.problems import Problems
     from ...missions.robots.loader import RECALIBRATE, load_robot, robot_argument, robot_source
 
     problems, source = Problems(), robot_source(robot_argument(robot), Files())
-    body = load_robot(robot, problems)
-    _check_output(out)
+    body = load_robot(robot, problems, read_settings(settings))
+    check_output(out)
     for warning in problems.sorted():
         if RECALIBRATE not in warning.message:
             print(warning, file=sys.stderr)
@@ -66,52 +54,17 @@ def command(
     from ...missions.robots.writer import robot_text
 
     try:
-        with _progress() as progress:
+        with progress_bar() as progress:
             fit = calibrate(body, progress)
     except CalibrationError as error:
         refuse(printable(str(error)), FAILED)
-    content = robot_text(fit.robot, source).encode()
-    backup = back_up(out) if out.exists() and out.read_bytes() not in (b"", content) else None
-    out.write_bytes(content)
+    backup = write_output(out, robot_text(fit.robot, None if settings else source))
     if as_json:
         files = {"out": str(out), "backup": backup and str(backup)}
         print(json.dumps(files | {"before": fit.before, "after": fit.after}))
         return
     _print_table(fit)
-    print(f"Wrote {out}" + (f", and kept the old file as {backup}" if backup else ""))
-
-
-def _check_output(out: Path) -> None:
-    """Exit if `out` cannot be written. This comes before the search, so that none is wasted."""
-    if out.suffix.lower() in (".urdf", ".xacro"):
-        refuse(f"--out is a YAML robot file, so name it like {out.with_suffix('.yaml')}")
-    if out.exists() and not out.is_file():
-        refuse(f"--out must be a plain file, which '{out}' is not")
-    if not out.parent.is_dir():
-        refuse(f"there is no folder '{out.parent}' to write {out.name} in")
-    if not os.access(out.parent, os.W_OK) or (out.exists() and not os.access(out, os.W_OK)):
-        refuse(f"there is no permission to write '{out}'")
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[str, float], None]]:
-    """Give a callback that shows progress: a bar in a terminal, and a line a stage in a pipe."""
-    if not sys.stderr.isatty():
-        printed = set()
-
-        def print_stage(stage: str, done: float) -> None:
-            if stage not in printed:
-                printed.add(stage)
-                print(f"{done:4.0%} {stage}", file=sys.stderr, flush=True)
-
-        yield print_stage
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("starting", total=1)
-        yield lambda stage, done: bar.update(task, description=stage, completed=done)
+    print(wrote(out, backup))
 
 
 def _print_table(fit: "Fit") -> None:

@@ -1,6 +1,7 @@
 """A robot's overview, as lines for the terminal."""
 
 import math
+import re
 import textwrap
 from collections.abc import Iterator
 from itertools import groupby
@@ -36,14 +37,14 @@ def _sections(facts: dict[str, Any]) -> dict[str, list[str]]:
     ]
     reasons: dict[str, list[str]] = {}
     for gait, why in facts["unsuited"].items():
-        reasons.setdefault(why.removeprefix(f"{gait} "), []).append(gait)
+        reasons.setdefault(re.sub(rf"^({gait} )?(is (?=a ))?", "", why), []).append(gait)
     return {
-        "axes": [_LAYOUTS.get(facts["layout"]) or ", ".join(facts["axes"])],
+        "axes": [_LAYOUTS.get(facts["layout"]) or _pattern(facts["axes"])],
         "reversed": [f"joints {', '.join(flipped)}"] * bool(flipped),
         "links": list(_link_lines(facts["links"])),
         "servo": [
             (f"{servo['model']} at {servo['voltage']:g} V: " if servo["model"] else "")
-            + f"{servo['torque']:.3g} Nm, {servo['speed']:.3g} rad/s, "
+            + f"{servo['torque']:.4g} Nm, {servo['speed']:.3g} rad/s, "
             f"±{math.degrees(servo['range']):.0f} deg, {servo['stiffness']:.3g} Nm/rad, "
             f"a lag of {1000 * servo['lag']:.0f} ms"
         ],
@@ -53,11 +54,17 @@ def _sections(facts: dict[str, Any]) -> dict[str, list[str]]:
         "gaits": [", ".join(facts["gaits"])],
         "not": [f"{', '.join(gaits)}: {why}" for why, gaits in reasons.items()],
         "poles": [
-            f"{math.ceil(100 * poles['thinnest'])} to {int(100 * poles['thickest'])} cm thick"
+            f"{100 * poles['thinnest']:.1f} to {100 * poles['thickest']:.1f} cm thick"
             if poles
             else "none"
         ],
     }
+
+
+def _pattern(axes: list[str]) -> str:
+    """The axes from the head, or the shortest run of them that repeats."""
+    period = next(n for n in range(1, len(axes) + 1) if axes[n:] == axes[: len(axes) - n])
+    return ", ".join(axes) if 2 * period > len(axes) else f"{', '.join(axes[:period])}, and so on"
 
 
 def _link_lines(links: list[dict[str, Any]]) -> Iterator[str]:

@@ -21,6 +21,8 @@ MIN_WAVES = 1.1
 """The fewest waves on the body. With fewer it rests on one patch at a time, and wanders."""
 SPEED_SHARE = 0.95
 """The share of the servos' speed that a wave may use."""
+MAX_PHASE_LAG = 1.2
+"""The most that ω × the servos' lag may be. The joints then reach 64% of the amplitude."""
 MAX_TAPER = 0.8
 """The share by which steering may change the amplitude at the body's ends."""
 # These are fitted to simulated robots of 8 to 24 joints. benchmarks/constants.py fits them again.
@@ -111,10 +113,13 @@ def _derive(robot: Robot, given: SidewindingCalibration) -> GroundGaits:
     frequency = given.frequency or min(
         SPEED_SHARE * fastest_frequency(robot, max(widest * amplitude, lift)),
         (2 - 0.6 * crowding) * math.sqrt(GRAVITY / wavelength) / math.tau,
+        MAX_PHASE_LAG / robot.servo.lag / math.tau,
     )
     stride = STRIDE_GAIN * wavelength * amplitude / per_swing
     # A shorter dorsal wave turns with less drift, given enough joints to draw it and a short body.
-    ratio = 1 + (0.65 if spatial < 0.65 and waves < 1.5 else -0.65) / max(waves, 1)
+    ratio = 1 + (0.65 if waves < 1.5 else -0.65) / max(waves, 1)
+    if spatial > 0.72 and waves < 1.5:  # With three or four pitch joints, they rock as one.
+        ratio = 0.0
     trim = clamp(1.8 * (0.43 - spatial), -0.45, 0.2) * amplitude / (robot.joints / 2)
     return GroundGaits(
         wave=Wave(amplitude, lift, spatial),

@@ -4,10 +4,10 @@ import cmath
 import math
 from dataclasses import dataclass, field
 
-from ..arrays import clamp
+from ..arrays import clamp, wrap
 from ..descriptions.robot import Robot
 from ..navigation.line_of_sight import Path
-from .ground import ground_gaits
+from .ground import GroundGaits, ground_gaits
 
 MAX_DRIFT = math.radians(30)
 
@@ -56,6 +56,37 @@ class Drift:
                 self.angle = clamp(self.angle, -MAX_DRIFT, MAX_DRIFT)
             self._cycles, self._travel = 0.0, 0j
         return strides.real
+
+
+class Veer:
+    """The curvature at which a sidewinder travels with no steering, in 1/m.
+
+    Unequal links make a body veer as hard as a strong taper does. So whatever it turns beyond what
+    it was steered is integrated, and the steering allows for that.
+    """
+
+    GAIN = 0.5
+    """The share of an error that is learnt in one cycle."""
+
+    def __init__(self) -> None:
+        self.curvature = 0.0
+        """Positive to the left, when the body travels to its own left."""
+        self.reset()
+
+    def reset(self) -> None:
+        """Begin afresh, because the next step does not follow on from the last."""
+        self._cycles, self._axis = 0.0, 0.0
+
+    def update(
+        self, axis: float, direction: int, steered: float, cycles: float, gaits: GroundGaits
+    ) -> None:
+        """Take in `cycles` more of sidewinding, whose taper was for a curvature of `steered`."""
+        turned, self._axis = direction * wrap(axis - self._axis), axis
+        self._cycles += cycles
+        if self._cycles > 0.5:  # Until then the averaged axis still shows the gait before.
+            surplus = turned / gaits.stride - (steered + self.curvature) * cycles
+            most = -gaits.curvature_per_taper * gaits.widest_taper
+            self.curvature = clamp(self.curvature + self.GAIN * surplus, -most, most)
 
 
 class ProgressWatchdog:
@@ -121,6 +152,8 @@ class GaitState:
     """A pole that the robot means to touch, so it is no threat. A new path clears it."""
     watchdog: ProgressWatchdog = field(default_factory=ProgressWatchdog)
     """How long the ground gaits have gone without progress."""
+    veer: Veer = field(default_factory=Veer)
+    """What an uncalibrated sidewinder has learnt of its own steering."""
 
     @classmethod
     def of(cls, robot: Robot) -> "GaitState":

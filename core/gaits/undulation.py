@@ -14,10 +14,15 @@ SPATIAL_FREQUENCY = math.tau / 5
 PAPER_STRIDE = 0.4
 """The stride of that wave in wavelengths, as `serpenoid calibrate planar6` measures it."""
 
+LEADING_JOINTS = 5
+"""How many yaw joints steer: one wave's worth. Any behind them follow in their track."""
 HEADING_GAIN = 4.0
-"""Curvature for each radian of error, in inverse body lengths. Tuned on benchmarks/obstacles.py."""
+"""Curvature for each radian of error, over the leading part's length.
+
+It is tuned on benchmarks/obstacles.py.
+"""
 TIGHTEST_TURN = 0.5
-"""The radius of the tightest turn, in body lengths."""
+"""The radius of the tightest turn, in lengths of the leading part, or of half the body."""
 
 
 class Undulation(NamedTuple):
@@ -73,8 +78,8 @@ class Undulation(NamedTuple):
         lag = math.tau * self.robot.servo.lag
         return math.sqrt((math.hypot(1, 2 * lag * self.fastest) - 1) / 2) / lag
 
-    def angles(self, phase: float, bias: float) -> Array:
-        """The joint angles at a phase φ and a bias γ, in rad."""
+    def angles(self, phase: float, bias: float | Array) -> Array:
+        """The joint angles at a phase φ and a bias γ, for all joints or for each, in rad."""
         chain, spacing = self.robot.chain, self.spacing
         lags = (chain.offsets - chain.offsets[0]) * chain.spacing / spacing * self.spatial_frequency
         weights = chain.is_yaw * chain.spans / spacing
@@ -82,12 +87,53 @@ class Undulation(NamedTuple):
 
     def bias_for(self, heading_error: float) -> float:
         """The bias γ = −l·κ in rad that steers away a heading error, along a curvature κ."""
-        robot, tightest = self.robot, 1 / TIGHTEST_TURN
-        # A longer chain is slower to take up a bend, and would weave at the full gain.
-        gain = HEADING_GAIN * min(6 / (robot.joints + 1), 1.0)
-        curvature = clamp(gain * heading_error, -tightest, tightest) / robot.length
+        robot = self.robot
+        leading = min(robot.length, (LEADING_JOINTS + 1) * self.spacing)
+        tightest = 1 / (TIGHTEST_TURN * max(leading, robot.length / 2))
+        curvature = clamp(HEADING_GAIN * heading_error / leading, -tightest, tightest)
         spare = max(robot.servo.range - self.amplitude, 0.0)
         return clamp(-self.spacing * curvature, -spare, spare)
+
+
+class Trailers:
+    """Passes the bend of the leading part down a long body, as fast as the body travels.
+
+    Each joint then bends where the one before it did. Bent all at once, a long body would have to
+    slide sideways, and would turn so late that it overshot.
+    """
+
+    def __init__(self, robot: Robot, angles: Array) -> None:
+        """`angles` are the present ones, whose mean bend it starts from."""
+        chain = self._chain = robot.chain
+        self._yaws = np.flatnonzero(chain.is_yaw)
+        self._places = chain.stations[1:-1][self._yaws]
+        self.is_needed = len(self._yaws) > LEADING_JOINTS
+        """Whether any joint trails."""
+        self._grid = np.linspace(0, chain.length, 8 * len(self._yaws))
+        wave = np.ones(min(LEADING_JOINTS, len(self._yaws))) / LEADING_JOINTS
+        self._biases = np.interp(
+            self._grid, self._places, np.convolve(angles[self._yaws], wave, "same")
+        )
+        """The bias at each point of a fine grid along the body."""
+
+    def advance(self, bias: float, distance: float, direction: int) -> Array:
+        """Each joint's bias, after travelling `distance` m: head first for a direction of 1."""
+        self._biases = np.interp(self._grid - direction * distance, self._grid, self._biases)
+        last = self._places[::direction][LEADING_JOINTS - 1]
+        self._biases[direction * (self._grid - last) <= 0] = bias
+        return np.interp(self._chain.stations[1:-1], self._grid, self._biases)
+
+    def lead(self, angles: Array, direction: int) -> float:
+        """The angle in rad by which the leading part points to the left of the body's long axis."""
+        chain = self._chain
+        links = chain.lengths * np.exp(1j * np.cumsum([0.0, *(angles * chain.is_yaw)]))
+        middles = np.cumsum(links) - links / 2
+        last = self._yaws[::direction][LEADING_JOINTS - 1]
+        leading = links[: last + 1] if direction > 0 else links[last + 1 :]
+        # Squaring doubles each bearing, so that the two ends of the long axis agree.
+        axis = np.sqrt(chain.lengths @ (middles - chain.lengths @ middles / chain.length) ** 2)
+        axis *= np.sign((links.sum() / axis).real)
+        return float(np.angle(leading.sum() / axis))
 
 
 class SpeedLoop:

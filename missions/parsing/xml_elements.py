@@ -105,5 +105,7 @@ def read_elements(source: Source) -> Element:
         parser.Parse(text, True)
     except expat.ExpatError as error:
         place = Span(source, error.lineno, error.offset + 1, error.lineno, error.offset + 2)
-        raise error_at(place, f"this is not valid XML: {expat.ErrorString(error.code)}") from None
+        why, last = expat.ErrorString(error.code), open_elements[-1]
+        hint = f". <{last.tag}> on line {last.line} is still open" * (why == "mismatched tag")
+        raise error_at(place, f"this is not valid XML: {why}{hint}") from None
     return open_elements[0].children[0]

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...core.descriptions.chain import axes_of, layout_name
+from ...core.descriptions.servo import SPEED_MARGIN
 from ...core.diagnostics import Source, Span
 from ...core.quantities.units import GRAVITY
 from ..parsing.document import Pair, YamlList, YamlMap, YamlNode, YamlScalar, span_fields
@@ -28,6 +29,8 @@ WHEELED_SKIN = {"along": 0.05, "across": 0.5}
 """The friction coefficients of planar6, for a robot that can only undulate."""
 SAME_WITHIN = 0.01
 """Links that differ by less than this share are taken to be equal."""
+_LONGEST_LAG = 0.2
+"""A guessed stiffness is enough for the motor to lag by no more than this, in s."""
 _PLACEHOLDER = 30
 """A limit that is this many times what the body needs is taken for a placeholder."""
 _ADVICE = "Correct the file, or use --set robot.{}=…"
@@ -45,6 +48,13 @@ class Importer:
         self._mechanism = _read_mechanism(source, files, problems)
         self._spine = find_spine(self._mechanism, problems)
         self._geometry = measure_spine(self._spine, problems)
+        axes = self._geometry.axes
+        self._is_flat = axes.count("pitch") < min(3, len(axes) // 2)
+        sized = sum(radius is not None for radius in self._geometry.radii)
+        # With the meshes missing, a sensor's box or two says nothing of the body.
+        self._has_shapes = sized > (len(axes) / 3 if self._mechanism.unread_meshes else 0)
+        # A robot that undulates holds its pitch joints straight, so their limits do not count.
+        self._driven = [n for n, axis in enumerate(axes) if axis == "yaw" or not self._is_flat]
 
     def describe(self, given: Mapping[str, Any], problems: Problems, guesses: list[str]) -> YamlMap:
         """The YAML of the robot file, with a line in `guesses` for each value that is a guess.
@@ -59,10 +69,18 @@ class Importer:
         weight = GRAVITY * sum(link["mass"] for link in links) / len(links)
         values = {"name": self._mechanism.name} if self._mechanism.name else {}
         values |= self._body(links, solid) | {"servo": self._servo(weight * spacing)}
-        if geometry.axes.count("pitch") < min(3, len(geometry.axes) // 2):
+        if self._is_flat:
             values["skin"] = WHEELED_SKIN
             what = "its wheels or pads" if self._spine.has_wheels else "wheels, which it would need"
             guesses += [] if _is_given("skin", given) else [f"skin: the usual grip of {what}"]
+        elif self._spine.has_wheels and not _is_given("skin", given):
+            problems.warn(
+                self._mechanism.place,
+                "it is simulated without its wheels, and sidewinds. To undulate on them, use "
+                "--set 'robot.skin={along: 0.05, across: 0.5}'",
+            )
+        if not all(part.shapes for part in (self._spine.parts[0], self._spine.parts[-1])):
+            guesses.append("links: an end link with no shape is as long as the links near it")
         if -1 in geometry.signs and "joints" not in given:
             values["signs"] = geometry.signs
         table = _as_yaml(values, self._mechanism.place)
@@ -107,7 +125,7 @@ class Importer:
             self._problems.warn(self._spine.hinges[1].place, message)
         radii = self._radii(length)
         volumes = [math.pi * r**2 * each for r, each in zip(radii, lengths, strict=True)]
-        shape = {"shape": "square"} if geometry.is_square else {}
+        shape = {"shape": "square"} if geometry.is_square and self._has_shapes else {}
         rows = zip(lengths, radii, self._masses(volumes), strict=True)
         return [{"length": each, "radius": r, "mass": mass} | shape for each, r, mass in rows]
 
@@ -119,8 +137,9 @@ class Importer:
         known, unread = [each for each in radii if each], self._mechanism.unread_meshes
         guess = min(0.45 * length, 0.04)  # As on modsnake16, and few snakes are thicker.
         usual, why = statistics.median(known or [0]), ""
-        if not known:
+        if not self._has_shapes:
             place, why = unread[0] if unread else (place, "no link has a shape")
+            radii = [None] * len(radii)
         elif usual > 100 * length:
             why = "the meshes are so large that they must be in millimetres, and need a scale"
             radii = [each and each / 1000 for each in radii]
@@ -166,15 +185,18 @@ class Importer:
             return {"range": self._range()}
         # The factors are near those of modsnake16: its torque is 29 link moments, and its stiffness
         # is 3 times its torque, 87 link moments and 32 times its damping.
-        torque = self._limit("torque", "Nm", 30 * link_moment)
-        speed = self._limit("speed", "rad/s", DEFAULT_SPEED)
         gains = [hinge.stiffness for hinge in self._spine.hinges if hinge.stiffness]
+        torque = self._limit("torque", "Nm", min([30 * link_moment, *gains]))
+        speed = self._limit("speed", "rad/s", DEFAULT_SPEED)
         stiffness = self._given.get("servo.stiffness") or min(gains, default=None)
         if stiffness is None:
-            stiffness = min(3 * torque, 100 * link_moment)
+            least = torque / (SPEED_MARGIN * speed) / _LONGEST_LAG
+            stiffness = max(min(3 * torque, 100 * link_moment), least)
             self._guesses.append("servo.stiffness: it sags under this body as a hobby servo does")
         if "servo.damping" not in self._given:
-            self._guesses.append("servo.damping: it lags as little as its motor allows")
+            self._guesses.append(
+                "servo.damping: none beyond the motor's own. `serpenoid identify` fits it"
+            )
         return {
             "torque": torque,
             "speed": speed,
@@ -187,7 +209,7 @@ class Importer:
         """The weakest joint's torque or speed."""
         if f"servo.{key}" in self._given:
             return self._given[f"servo.{key}"]
-        hinges, path = self._spine.hinges, f"servo.{key}"
+        hinges, path = [self._spine.hinges[n] for n in self._driven], f"servo.{key}"
         limited = [hinge for hinge in hinges if getattr(hinge, key)]
         if not limited:
             message = f"no joint has a limit on its {key}, so {default:.3g} {unit} is guessed"
@@ -196,23 +218,34 @@ class Importer:
         weakest = min(limited, key=lambda hinge: getattr(hinge, key))
         value = getattr(weakest, key)
         unlikely = f"the {key} limit, {value:g} {unit}, is unlikely for this robot"
-        if not default / _PLACEHOLDER <= value <= default * _PLACEHOLDER:
+        is_round = value in (100, 1000, 10_000) and value > 2 * default
+        if is_round or not default / _PLACEHOLDER <= value <= default * _PLACEHOLDER:
             self._guess(path, weakest.place, f"{unlikely}, so {default:.3g} {unit} is guessed")
             return default
         if not default / 10 <= value <= default * 10:
             self._problems.warn(weakest.place, f"{unlikely}. {_ADVICE.format(path)}")
+        self._note_weakest(key, [getattr(hinge, key) for hinge in limited], weakest)
         return value
+
+    def _note_weakest(self, key: str, values: list[float], weakest: Joint) -> None:
+        if min(values) < 0.6 * statistics.median(values):
+            self._problems.warn(
+                weakest.place,
+                f"'{weakest.name}' has far less {key} than the other joints, and all are given "
+                f"its limit. {_ADVICE.format(f'servo.{key}')}",
+            )
 
     def _range(self) -> float:
         """The angle that every joint can reach to both sides of straight, in rad."""
         if "servo.range" in self._given:
             return self._given["servo.range"]
         hinges, reaches = self._spine.hinges, []
-        for hinge, straight in zip(hinges, self._geometry.straight_angles, strict=True):
-            if hinge.limits is not None:
-                reaches.append((_reach(hinge, straight), hinge))
+        for n in self._driven:
+            if hinges[n].limits is not None:
+                reaches.append((_reach(hinges[n], self._geometry.straight_angles[n]), hinges[n]))
         reach, hinge = min(reaches, key=lambda each: each[0], default=(math.inf, hinges[0]))
         if 0.05 < reach <= 3.15:  # That is π, with room for rounding. More may be in degrees.
+            self._note_weakest("range", [each for each, _ in reaches], hinge)
             return min(reach, 3.1415)
         why = (
             "no joint has a range"

@@ -119,7 +119,8 @@ def _import(
 
     importer, given = Importer(source, files, problems), {}
     # A first reading gives the values of the changes, whatever their units and forms.
-    draft = changes and _read(importer.describe({}, Problems(), []), changes, Problems())
+    reshaped = {keyword(path[0]): None for path, _ in changes if len(path) == 1}
+    draft = changes and _read(importer.describe(reshaped, Problems(), []), changes, Problems())
     for path, override in changes if draft else ():
         key, *rest = map(keyword, path)
         section = getattr(draft, key, None)

@@ -44,7 +44,7 @@ class Meshes:
             return f"'{name}' is a URL, and none is ever opened"
         path = find_file(name, beside, self._files)
         if path is None:
-            return f"there is no file '{name}' beside this one"
+            return f"the mesh '{name}' is not there, nor in a folder 'meshes' beside this file"
         return self._files.remember(("mesh", path), lambda: self._read(path))
 
     def _read(self, path: str) -> Array | str:

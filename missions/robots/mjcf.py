@@ -44,9 +44,9 @@ _KEPT = {
     "replicate": _IN_BODY,
 }
 """For each element, the children that MuJoCo is shown."""
-_DROPPED = re.compile(
-    r"file|content_type|material|hfield|user|builtin|params|.*dir|fitaabb|discardvisual|fusestatic"
-)
+_DROPPED = re.compile(r"file|content_type|material|hfield|user|builtin|params|.*:.*")
+_SETTINGS = re.compile(r"angle|eulerseq|coordinate|autolimits|settotalmass|.*inertia.*|boundmass")
+"""The compiler's attributes that bear on a body. Old files have others that MuJoCo now refuses."""
 _UNREADABLE = ("attach", "composite", "flexcomp")
 _NO_MESH = "0 0 0 1e-3 0 0 0 1e-3 0 0 0 1e-3"
 
@@ -67,7 +67,7 @@ def read_mjcf(root: Element, meshes: Meshes, files: Files) -> Mechanism:
     data = mujoco.MjData(model)
     # A joint's angle in the drawn pose is its `ref`, so limits are counted from that.
     mujoco.mj_kinematics(model, data)
-    roots = model.body_rootid[model.jnt_bodyid[model.jnt_type == mujoco.mjtJoint.mjJNT_HINGE]]
+    roots = model.body_rootid[model.jnt_bodyid[model.jnt_type != mujoco.mjtJoint.mjJNT_FREE]]
     if not len(roots):
         raise no_snake(root, "it has no hinges")
     parts = {0: Part(["world"], root)}
@@ -78,7 +78,7 @@ def read_mjcf(root: Element, meshes: Meshes, files: Files) -> Mechanism:
         for joint in np.flatnonzero(model.jnt_bodyid == body).tolist():
             if model.jnt_type[joint] != mujoco.mjtJoint.mjJNT_FREE:
                 mechanism.parts.append(child := Part([], place))
-                _connect(model, data, joint, part, child, copy.named, root)
+                _connect(model, data, joint, part, child, copy.named, place)
                 part = child
         parts[body], part.place = part, place if len(part.names) < 2 else part.place
         part.names.append(name)
@@ -101,12 +101,12 @@ def _connect(
     parent: Part,
     child: Part,
     named: dict[tuple[str, str], Span],
-    root: Span,
+    body: Span,
 ) -> None:
     from mujoco import mjtBias, mjtJoint, mjtTrn
 
     name = model.joint(index).name or f"joint {index + 1}"
-    place, kind = named.get(("joint", name), root), model.jnt_type[index]
+    place, kind = named.get(("joint", name), body), model.jnt_type[index]
     if kind == mjtJoint.mjJNT_BALL:
         raise no_snake(place, f"'{name}' is a ball joint. Write it as a pitch and a yaw hinge")
     joint = Joint(name, place, parent, child, data.xanchor[index].copy(), data.xaxis[index].copy())
@@ -193,9 +193,13 @@ class _SafeCopy:
         if self._count > MAX_PARTS:
             raise error_at(element, f"the model passes the limit of {MAX_PARTS:,} elements")
         attributes = {
-            k: v
-            for k, v in element.attributes.items()
-            if not _DROPPED.fullmatch(k) and ":" not in k
+            key: value
+            for key, value in element.attributes.items()
+            if (
+                _SETTINGS.fullmatch(key)
+                if element.tag == "compiler"
+                else not _DROPPED.fullmatch(key)
+            )
         }
         if element.tag == "mesh" and "file" in element.attributes:
             attributes |= self._mesh(element)

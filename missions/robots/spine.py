@@ -30,7 +30,7 @@ def find_spine(mechanism: Mechanism, problems: Problems) -> Spine:
     """
     parts = list(mechanism.parts)
 
-    def prune(is_extra: Callable[[Part], bool], what: str) -> bool:
+    def prune(is_extra: Callable[[Part], bool], what: str) -> int:
         joints = []
         while len(parts) > 1 and (
             extras := [p for p in parts if len(p.joints) == 1 and is_extra(p)]
@@ -42,7 +42,7 @@ def find_spine(mechanism: Mechanism, problems: Problems) -> Spine:
         if joints:
             others = f" and {len(joints) - 1} more joints" * (len(joints) > 1)
             problems.warn(joints[0].place, f"'{joints[0].name}'{others}: {what}")
-        return bool(joints)
+        return len(joints)
 
     root, typical = parts[0], statistics.median(part.mass for part in parts)
     is_described = any(part.shapes or part.mass for part in parts)
@@ -55,16 +55,17 @@ def find_spine(mechanism: Mechanism, problems: Problems) -> Spine:
         return found
 
     prune(is_stand, "taken to fasten the robot to the world, and left out, so that it is free")
-    has_pads = prune(lambda part: part.joints[0].slides, "taken for sliding pads, and held rigid")
-    has_wheels = prune(_wheel_test(parts), "taken for passive wheels, whose grip 'skin' gives")
-    has_pads |= prune(lambda part: part.joints[0].slides, "taken for sliding pads, and held rigid")
+    sliding = "taken for pads or other sliding parts, and held rigid"
+    pads = prune(lambda part: part.joints[0].slides, sliding)
+    wheels = prune(_wheel_test(parts), "taken for passive wheels, and left out")
+    prune(lambda part: part.joints[0].slides, sliding)  # The wheels' suspension.
     prune(_is_jaw, "taken for a gripper or a mount at one end, and held rigid")
     _check_chain(parts, mechanism)
     chain, hinges = [_head(parts)], []
     while hinge := next((each for each in chain[-1].joints if each not in hinges[-1:]), None):
         hinges.append(hinge)
         chain.append(hinge.other(chain[-1]))
-    return Spine(chain, hinges, has_wheels or has_pads)
+    return Spine(chain, hinges, wheels + pads > 2)
 
 
 def _merge(part: Part) -> Joint:
@@ -105,7 +106,7 @@ def _wheel_test(parts: list[Part]) -> Callable[[Part], bool]:
 
     def turns_freely(part: Part) -> bool:
         limits = part.joints[0].limits
-        return limits is None or limits[1] - limits[0] > 6.2
+        return part.joints[0].is_continuous or limits is None or limits[1] - limits[0] > 6.2
 
     if all(len(part.joints) <= 2 for part in parts):
         return lambda part: False

@@ -73,6 +73,8 @@ def measure_spine(spine: Spine, problems: Problems) -> SpineGeometry:
         [moved(pose, shape) @ frame for shape in part.shapes]
         for pose, part in zip(poses, spine.parts, strict=True)
     ]
+    if any(bends):  # Then nothing says how the end links lie.
+        clouds[0] = clouds[-1] = []
     stations = places @ along
     inner = np.abs(np.diff(stations))
     inner[(inner < _ONE_PLACE * np.median(inner[inner >= inner.mean()])) & np.diff(is_yaw)] = 0.0
@@ -171,12 +173,14 @@ def _section(shapes: list[Array]) -> tuple[float, bool] | None:
     bulks = [np.prod(np.ptp(shape, axis=0)) for shape in shapes]
     points = np.vstack(
         [s for s, bulk in zip(shapes, bulks, strict=True) if bulk >= 0.1 * max(bulks)]
-    )[:, 1:]
+    )
     halves = np.ptp(points, axis=0) / 2
     if halves.min() <= 0:
         return None
-    scaled = (points - points.min(axis=0)) / halves - 1
-    return float(halves.max()), bool(np.hypot(*scaled.T).max() > _SQUARE)
+    # Files often leave a shape unturned, so its longest side is its length whichever way it lies.
+    x, y, z = ((points - points.min(axis=0)) / halves - 1).T
+    is_square = min(np.hypot(a, b).max() for a, b in ((y, z), (x, y), (x, z))) > _SQUARE
+    return float(np.median(halves)), bool(is_square)
 
 
 def _end_length(clouds: list[list[Array]], stations: Array, inner: Array, side: int) -> float:
@@ -189,6 +193,9 @@ def _end_length(clouds: list[list[Array]], stations: Array, inner: Array, side: 
         return float((side * (np.vstack(clouds[link])[:, 0] - stations[joint])).max())
 
     usual, end = float(np.median(inner[inner > 0])), 0 if side < 0 else -1
+    # Where short and long links alternate, an end link is like the second one in.
+    second, first = inner[::-side][1:2].sum(), inner[end]
+    usual = float(second) if second > 2 * first or 0 < second < first / 2 else usual
     overhangs = [
         reach(n, n if side > 0 else n - 1)
         for n in range(1, len(stations))

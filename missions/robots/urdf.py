@@ -110,9 +110,7 @@ def _connect(joint: Element, pose: Array, parent: Part, child: Part) -> None:
         slides=kind == "prismatic",
         is_continuous=kind == "continuous",
         mimics=joint.first("mimic") is not None,
-        limits=None
-        if kind == "continuous" or lower == upper
-        else (min(lower, upper), max(lower, upper)),
+        limits=None if lower == upper else (min(lower, upper), max(lower, upper)),
         torque=torque if torque > 0 else None,
         speed=speed if speed > 0 else None,
     )

@@ -148,9 +148,8 @@ class _Expander:
 
     def _include(self, name: str, element: Element, scope: _Scope) -> list[Element]:
         path = find_file(name, element.source.name, self._files)
-        if path is None and _SIMULATION_ONLY.search(
-            name.rpartition("/")[2] + name.partition("//")[2].partition("/")[0]
-        ):
+        package, file = name.partition("//")[2].partition("/")[0], name.rpartition("/")[2]
+        if path is None and _SIMULATION_ONLY.search(f"{package} {file}"):
             self._has_skipped_include = True
             self._problems.warn(
                 element,

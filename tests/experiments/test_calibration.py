@@ -39,7 +39,8 @@ def test_calibrating_a_file_in_place(calibrate, write):
     assert told["after"]["speed"] > 1.2 * told["before"]["speed"]
     assert told["after"]["course_time"] < told["before"]["course_time"]
     assert path.with_name("mine.yaml.bak").read_text() == MINE
-    assert "# Built in the shed.\njoints: 14\n\n# Measured with callipers." in path.read_text()
+    assert path.read_text().startswith("# Built in the shed.\njoints: 14\ngaits:")
+    assert "\n\n# Measured with callipers.\nlink: {length: 6 cm" in path.read_text()
 
     robot = load_robot(str(path))
     fitted = robot.gaits.sidewinding

@@ -93,7 +93,7 @@ ERRORS = [
     ("tree: {for_each: {item: t, in: [1 s, »2 m], do: {wait: $t}}}", "must be a duration"),
     # From knowing the robot.
     ("tree: {conical_sidewinding: {amplitude: »45, duration: 1}}", "did you mean 45 deg?"),
-    ("robot: planar6\ntree: »track_path", "inside track_path, turn_in_place is a 3-D gait"),
+    ("robot: planar6\ntree: »rolling_arc", "rolling_arc is a 3-D gait, but planar6 is planar"),
     ("robot: planar6\ntree: {»conical_sidewinding: {duration: 1}}", "3-D gait"),
     ("tree: {follow_path: {waypoints: [[1, 1]], lookahead: »0.1}}", "above the acceptance"),
     (MAST + "tree: {race: [track_path, {»climb_pole: {pole: mast, height: 1}}]}", "only one gait"),

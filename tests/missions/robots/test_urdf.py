@@ -6,8 +6,6 @@ import pytest
 
 from serpenoid.missions import MissionError, load
 from serpenoid.missions.language.loader import prepare
-from serpenoid.missions.parsing.problems import Problems
-from serpenoid.missions.robots.loader import load_robot
 
 SEA = Path(__file__).parents[4] / "shared/data/SEA_snake.urdf"
 PITCH, YAW = "0 1 0", "0 0 1"
@@ -38,16 +36,6 @@ def branch(kind, parent, name="extra"):
     )
 
 
-@pytest.fixture
-def read(write):
-    def read(text):
-        problems = Problems()
-        robot = load_robot(str(write(text, "snake.urdf")), problems)
-        return robot, "\n".join(warning.message for warning in problems.sorted())
-
-    return read
-
-
 def test_a_plain_snake(read):
     robot, warnings = read(urdf(more=branch("fixed", "l3")))
     assert (robot.name, robot.joints, robot.layout, robot.signs) == ("mine", 8, "alternating", None)
@@ -60,7 +48,8 @@ def test_a_plain_snake(read):
 def test_the_sea_snake():
     mission = load("rescue", robot=SEA)
     robot = mission.robot
-    assert (robot.joints, robot.link.length, robot.link.radius) == (16, 0.0639, 0.026)
+    assert (robot.joints, robot.layout, robot.link.radius) == (16, "alternating", 0.026)
+    assert {link.length for link in robot.links[1:-1]} == {0.0639}
     assert robot.mass == pytest.approx(16 * 0.206 + 0.1, abs=1e-3)
     assert (robot.servo.torque, robot.servo.speed) == pytest.approx((7, 2.209), abs=1e-3)
     assert robot.signs == (-1, 1, 1, -1) * 4
@@ -76,7 +65,7 @@ def test_parallel_axes_make_a_planar_robot_and_its_wheels_are_left_out(read):
     robot, warnings = read(urdf([YAW, "0 0 -1", YAW], more=wheels))
     assert (robot.joints, robot.layout, robot.signs) == (3, "planar", (1, -1, 1))
     assert robot.skin.across > robot.skin.along
-    assert "4 continuous joints are taken for passive wheels" in warnings
+    assert "and 3 more joints: taken for passive wheels" in warnings
 
 
 def test_the_root_may_be_in_the_middle(read):
@@ -90,44 +79,126 @@ def test_the_root_may_be_in_the_middle(read):
 @pytest.mark.parametrize(
     ("old", "new", "warning"),
     [
-        ('effort="4"', 'effort="1000"', "effort limit, 1000 Nm, is unlikely"),
-        ('velocity="3"', 'velocity="0"', "no joint has a limit on its velocity"),
+        ('effort="4"', 'effort="1000"', "torque limit, 1000 Nm, is unlikely"),
+        ('velocity="3"', 'velocity="0"', "no joint has a limit on its speed"),
         ('value="0.2"', 'value="200"', "times as dense as water"),
         ('<mass value="0.2"/>', "", "no link has a mass"),
         ('<cylinder radius="0.03" length="0.07"/>', "<mesh/>", "radius is guessed"),
-        ('xyz="0.07', 'xyz="70', "URDF is in metres"),
+        ('xyz="0.07', 'xyz="70', "must be in metres"),
         ('lower="-1.2" upper="1.4"', 'lower="-90" upper="90"', "90 deg is used"),
-        ('"l2"/>\n  <origin xyz="0.07', '"l2"/>\n  <origin xyz="0.14', "Every link is given"),
+        ('lower="-1.2"', 'lower="0"', "not to both sides of straight"),
     ],
 )
 def test_implausible_values_are_warned_of(read, old, new, warning):
     assert warning in read(urdf().replace(old, new))[1]
 
 
-def test_a_snake_whose_first_joint_yaws_is_laid_on_its_side(read):
-    robot, warnings = read(urdf((YAW, PITCH) * 3))
-    assert robot.signs == (1, -1) * 3
+@pytest.mark.parametrize("axes", [(YAW, PITCH) * 3, (PITCH, YAW, YAW) * 3])
+def test_any_pattern_of_axes_is_kept(read, axes):
+    robot, warnings = read(urdf(axes))
+    assert robot.layout == tuple("yaw" if axis == YAW else "pitch" for axis in axes)
+    assert (robot.signs, robot.skin, warnings) == (None, None, "")
+
+
+def test_a_robot_that_only_pitches_is_laid_on_its_side(read):
+    robot, warnings = read(urdf([PITCH] * 5))
+    assert robot.layout == "planar"
     assert "on its side" in warnings
+
+
+def test_unequal_links_are_kept_and_a_set_value_is_for_each(read):
+    text = urdf().replace('"l2"/>\n  <origin xyz="0.07', '"l2"/>\n  <origin xyz="0.09')
+    assert [link.length for link in read(text)[0].links] == [0.07, 0.09, *[0.07] * 7]
+    changed = read(text, {"link.mass": "300 g"})[0]
+    assert [(link.length, link.mass) for link in changed.links[:2]] == [(0.07, 0.3), (0.09, 0.3)]
+    assert read(text, {"joints": 12})[0].chain.joints == 12
+
+
+def test_joints_in_one_place_are_two_axis(read):
+    text = urdf()
+    for n in (2, 4, 6, 8):
+        text = text.replace(f'"l{n}"/>\n  <origin xyz="0.07', f'"l{n}"/>\n  <origin xyz="0')
+    robot = read(text)[0]
+    assert (robot.layout, robot.joints, len(robot.links)) == ("two_axis", 8, 5)
+    assert (robot.length, robot.mass) == pytest.approx((5 * 0.07, 9 * 0.2))
+
+
+def test_a_hinge_to_the_world_is_no_joint_of_the_snake(read):
+    stand = JOINT.format(n=0, before="", axis=YAW, roll=0).replace('"l"', '"world"')
+    robot, warnings = read(urdf([YAW] * 5, more=stand))
+    assert (robot.joints, robot.links, robot.link.mass) == (5, None, 0.2)
+    assert "fasten the robot to the world" in warnings
+
+
+@pytest.mark.parametrize("each_link", [1, 2])
+@pytest.mark.parametrize(
+    ("kind", "axis"), [("continuous", PITCH), ("revolute", PITCH), ("revolute", "0 0 0")]
+)
+def test_wheels_are_understood_however_they_are_typed(read, kind, axis, each_link):
+    wheels = "".join(
+        f"""<link name="w{n}{side}"><inertial><mass value="0.01"/></inertial><collision>
+        <origin rpy="1.57 0 0"/><geometry><cylinder radius="0.05" length="0.01"/></geometry>
+        </collision></link><joint name="a{n}{side}" type="{kind}"><parent link="l{n}"/>
+        <child link="w{n}{side}"/><origin xyz="0.03 0.0{side} 0"/><axis xyz="{axis}"/>
+        <limit lower="-7" upper="7" effort="0.1" velocity="50"/></joint>"""
+        for n in range(7)
+        for side in range(each_link)
+    )
+    robot = read(urdf([YAW] * 6, more=wheels))[0]
+    assert (robot.joints, robot.layout, robot.servo.torque) == (6, "planar", 4)
+    assert (robot.link.radius, robot.link.mass) == pytest.approx((0.03, 0.2 + 0.01 * each_link))
+
+
+def test_sliding_pads_are_held_rigid(read):
+    pads = "".join(branch("prismatic", f"l{n}", f"pad{n}") for n in range(7))
+    robot, warnings = read(urdf([YAW] * 6, more=pads))
+    assert (robot.joints, robot.layout) == (6, "planar")
+    assert "taken for pads" in warnings
+
+
+def test_a_body_that_is_drawn_bent_is_straightened(read):
+    text = urdf([YAW] * 6).replace('rpy="0.0 0 0"', 'rpy="0 0 0.5"')
+    robot, warnings = read(text)
+    assert (robot.joints, robot.link.length, robot.link.radius) == (6, 0.07, 0.03)
+    assert robot.servo.range == pytest.approx(1.2 - 0.5)
+    assert "drawn bent, by 29 deg" in warnings
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "old", "wrong", "right"),
+    [
+        ("servo.torque", "3 Nm", 'effort="4"', 'effort="0.01"', 'effort="3"'),
+        ("link.mass", "0.2", 'value="0.2"', 'value="200"', 'value="0.2"'),
+        ("servo.speed", "2", 'velocity="3"', 'velocity="0"', 'velocity="2"'),
+    ],
+)
+def test_a_set_value_is_as_if_the_file_said_it(read, key, value, old, wrong, right):
+    assert read(urdf().replace(old, wrong), {key: value}) == read(urdf().replace(old, right))
+
+
+def test_a_servo_model_that_is_set_replaces_the_files_figures(read):
+    for settings in ({"servo": "XM430-W350"}, {"servo.model": "XM430-W350"}):
+        servo = read(urdf().replace('effort="4"', 'effort="0"'), settings)[0].servo
+        assert (servo.torque, servo.damping) == (4.1, 0)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (urdf(more=branch("revolute", "l3")), "no snake: it branches"),
-        (urdf(more=branch("prismatic", "l8")), "'to_extra' slides"),
+        (urdf().replace('"j4" type="revolute"', '"j4" type="prismatic"'), "'j4' slides"),
         (urdf([PITCH, "1 0 0", PITCH]), "'j2' twists the body"),
-        (urdf([PITCH, YAW, YAW, PITCH]), "'j3' breaks the pattern"),
+        (urdf([PITCH, YAW, "0 1 1", PITCH]), "'j3' is between the two"),
         (urdf([PITCH]), "at least 2 revolute joints"),
-        (urdf().replace('rpy="0.0 0 0"', 'rpy="0 0 0.5"'), "does not lie straight"),
         (urdf().replace('parent link="l0"', 'parent link="l8"'), "close a loop"),
         (urdf().replace('parent link="l3"', 'parent link="l33"'), "there is no link 'l33'"),
-        (urdf().replace('lower="-1.2"', 'lower="0"'), "both sides of straight"),
         (urdf().replace("0.07 0 0", "0,07 0 0"), "must be 3 numbers"),
         (urdf().replace('"0.2"', '"nan"'), "must be a number"),
-        (urdf().replace('"0.2"', '"${mass}"'), "xacro"),
+        (urdf().replace('"0.2"', '"${mass}"'), "no property or function 'mass'"),
         (urdf()[:-30], "not valid XML"),
         ("", "not valid XML"),
-        ("<mujoco/>", "begins with <robot>"),
+        ("<html/>", "begins with <robot>"),
+        ('<sdf version="1.6"><model/></sdf>', "this is SDF.*Use the URDF"),
         ('<!DOCTYPE r [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><robot name="&b;"/>', "entities"),
     ],
     ids=lambda value: value if len(value) < 40 else "",

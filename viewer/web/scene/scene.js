@@ -1,5 +1,6 @@
 // The scene twice over: all of it from above, and close to the robot in 3-D.
 
+import { lengthOf } from "../data/chain.js";
 import { Canvas } from "../canvas.js";
 import { el, onDrag, setAttribute } from "../dom.js";
 import { Camera } from "./camera.js";
@@ -93,7 +94,7 @@ export class Scene {
   constructor(player) {
     this.player = player;
     const { world, robot } = player.run.mission;
-    this.length = (robot.joints + 1) * robot.link.length;
+    this.length = lengthOf(robot);
     for (const { at, radius, size } of world.obstacles)
       this.#include(at, radius ?? Math.max(...size) / 2);
     for (const { at } of Object.values(world.poles)) this.#include(at, this.length / 3);

@@ -1,6 +1,7 @@
 // What stands above the floor. Each thing is a `{nearness, paint}`, and the farthest goes first.
 
 import { colour } from "../canvas.js";
+import { linksOf } from "../data/chain.js";
 import { discs } from "./pen.js";
 
 const OBSTACLE_HEIGHT = 0.4;
@@ -23,7 +24,7 @@ export function drawSolids(pen, run, time, pose) {
         drawPole(pen, pole),
       ),
     ),
-    ...(pose ? links(pen, pose.points, robot.link.radius, isGuess) : []),
+    ...(pose ? links(pen, pose.points, linksOf(robot), isGuess) : []),
   ];
   if (pose) drawShadow(pen, pose.points, robot.link.radius);
   for (const { paint } of things.sort((a, b) => a.nearness - b.nearness)) paint();
@@ -111,26 +112,30 @@ function drawShadow(pen, points, radius) {
   );
 }
 
-/** A body whose place is only a guess is drawn pale. */
-function links(pen, points, radius, isGuess) {
-  const thickness = Math.max(2 * radius * pen.camera.scale, 4);
+/** Each link at its own size, with flat ends if it is square. A guessed place is drawn pale. */
+function links(pen, points, chain, isGuess) {
   const alpha = isGuess ? 0.35 : 1;
-  return points.slice(1).map((end, n) => {
-    const [from, to] = [points[n], end].map((point) => pen.camera.project(point));
+  const solid = chain.map((link, n) => ({ ...link, n })).filter(({ length }) => length > 0);
+  return solid.map(({ radius, shape, n }, count) => {
+    const thickness = Math.max(2 * radius * pen.camera.scale, 4);
+    const [from, to] = [points[n], points[n + 1]].map((point) => pen.camera.project(point));
     const paint = () => {
       const line = (lift) =>
         new Path2D(`M${from[0] - lift / 2} ${from[1] - lift}L${to[0] - lift / 2} ${to[1] - lift}`);
       const isDetailed = thickness > 9;
+      const shade = n === 0 ? "head" : count % 2 || !isDetailed ? "body" : "body-light";
+      pen.context.save();
+      if (shape === "square" && isDetailed) {
+        // The joint fills the wedge between two boxes, and shows a box that is seen end on.
+        pen.fill(discs([[from[0], from[1], 0.45 * thickness]]), "body-edge", alpha);
+        pen.context.lineCap = "butt";
+      }
       if (isDetailed) pen.stroke(line(0), "body-edge", thickness + 1.5, { alpha });
-      pen.stroke(
-        line(0),
-        n === 0 ? "head" : n % 2 || !isDetailed ? "body" : "body-light",
-        thickness,
-        { alpha },
-      );
+      pen.stroke(line(0), shade, thickness, { alpha });
       if (isDetailed) pen.stroke(line(thickness / 6), "shine", thickness / 3, { alpha });
       if (n === 0 && !isDetailed)
         pen.fill(discs([[from[0], from[1], 0.7 * thickness]]), "head", alpha);
+      pen.context.restore();
     };
     return { nearness: (from[2] + to[2]) / 2, paint };
   });

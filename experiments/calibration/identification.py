@@ -1,0 +1,342 @@
+"""Fits the servos' figures, so that the simulator's joints move as a real robot's did.
+
+The whole body is simulated on the floor, because its loads pass for lag and friction in a model of
+one joint. The fit is Levenberg–Marquardt on the error of the angles. A weak prior holds a figure
+that the data say nothing about at the value in the robot's file.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, clamp
+from ...core.descriptions.robot import Robot
+from ...core.descriptions.servo import Servo
+from ...drivers.driver import DriverFault
+from ...drivers.sim.model import LONGEST_STEP
+from .fitting import CalibrationError, Progress
+from .logs import Log
+from .replay import PERIOD, replay, tick_times
+
+FIGURES = ("lag", "delay", "backlash", "friction", "stiffness")
+"""What is fitted. The lag is a time constant, which `damping` or `no_load_speed` then gives."""
+ROUNDS = 7
+JOINT_SECONDS = 180
+"""How much is replayed in each try, as seconds × joints. It keeps a fit within a minute."""
+MIN_MOTION = 0.03
+"""The least standard deviation of the commands that can show anything, in rad."""
+POOR_FIT = 0.5
+"""A fit is poor if its error is above this share of the joints' own motion."""
+_SETTLING = 0.5
+"""Seconds at the start of a replay that are not compared."""
+_MEMORY = 0.5
+"""For how many seconds an error persists, so that its samples count as one."""
+_USUAL_AMPLITUDE = 0.5
+"""Of a gait's joints, in rad."""
+_NOISE_FLOOR = 0.002
+"""The least error that is believed, in rad: about an encoder's step."""
+
+
+class Estimate(NamedTuple):
+    """One figure, in SI units."""
+
+    before: float
+    after: float
+    error: float
+    """The standard error."""
+    is_known: bool
+    """Whether the data tell it. If not, other values would fit as well."""
+    confused_with: str | None
+    """The figure that could stand in for it, if it is not known."""
+
+
+@dataclass(frozen=True)
+class Identification:
+    """The result of a fit."""
+
+    robot: Robot
+    """The robot with its new servo."""
+    estimates: dict[str, Estimate]
+    rms_before: float
+    rms_after: float
+    """The simulator's error over the logs, in rad."""
+    seconds: float
+    """How much of the logs that is."""
+    remarks: list[str]
+    """What limits the fit, in words."""
+
+
+def identify(
+    robot: Robot, logs: Sequence[Log], progress: Progress = lambda stage, done: None
+) -> Identification:
+    """Fit a robot's servos to logs of it on the floor. Raises CalibrationError."""
+    budget = clamp(JOINT_SECONDS / robot.joints / max(robot.joints / 24, 1), 3, 20)
+    pieces = _liveliest(logs, budget)
+    measured = _measured(pieces)
+    _check_motion(pieces, measured)
+    space, tries = _Space(robot.servo), iter(range(10**6))
+    total = ROUNDS * (len(FIGURES) + 1) + 6
+
+    def errors(point: Array) -> Array:
+        progress("fitting the servos", min(next(tries) / total, 0.9))
+        return _simulated(_with_servo(robot, space.servo(point)), pieces) - measured
+
+    samples = measured.size * PERIOD / _MEMORY
+    start = min(_first_guesses(space, pieces), key=lambda each: _rms(errors(each)))
+    point, curvature = _least_squares(errors, space, start, samples)
+    servo = space.servo(point)
+    progress("comparing before and after", 0.9)
+    whole = _liveliest(logs, 3 * budget)
+    fitted = _with_servo(robot, _fast_enough(servo, robot.servo, logs))
+    before, after = (_rms(_simulated(each, whole) - _measured(whole)) for each in (robot, fitted))
+    if after > before:  # The file's own figures are already as good as can be found.
+        fitted, after = _with_servo(robot, _fast_enough(robot.servo, robot.servo, logs)), before
+    remarks = _remarks(
+        robot, fitted, after / _rms(_measured(whole) - _measured(whole).mean(axis=0))
+    )
+    estimates = space.estimates(fitted.servo, np.linalg.inv(curvature))
+    seconds = PERIOD * sum(len(times) for _, times in whole)
+    return Identification(fitted, estimates, before, after, seconds, remarks)
+
+
+_Pieces = list[tuple[Log, Array]]
+"""Stretches of logs, each with the times of its ticks."""
+
+
+def _liveliest(logs: Sequence[Log], seconds: float) -> _Pieces:
+    """From each log, or from the four longest, the stretch in which the commands move most."""
+    timed = sorted(((log, tick_times(log)) for log in logs), key=lambda each: -len(each[1]))[:4]
+    pieces = []
+    for log, times in timed:
+        count = min(round((seconds / len(timed) + _SETTLING) / PERIOD), len(times))
+        if count * PERIOD < _SETTLING + 1:
+            continue
+        # The root favours a stretch that is always moving over one with a single leap.
+        motion = np.sqrt(np.abs(np.diff(log.commands.held_at(times), axis=0))).sum(axis=1)
+        sums = np.cumsum([0.0, *motion])
+        start = int((sums[count - 1 :] - sums[: len(sums) - count + 1]).argmax())
+        pieces.append((log, times[start : start + count]))
+    if not pieces:
+        raise CalibrationError("the data cannot tell anything: log at least 2 s on the floor")
+    return pieces
+
+
+def _measured(pieces: _Pieces) -> Array:
+    return np.vstack([log.measured.at(times)[round(_SETTLING / PERIOD) :] for log, times in pieces])
+
+
+def _simulated(robot: Robot, pieces: _Pieces) -> Array:
+    try:
+        return np.vstack([replay(robot, *piece)[round(_SETTLING / PERIOD) :] for piece in pieces])
+    except DriverFault as fault:
+        raise CalibrationError(f"the log cannot be replayed: {fault}") from None
+
+
+def _check_motion(pieces: _Pieces, measured: Array) -> None:
+    """Refuse data that show nothing, or whose joints do not answer their own commands."""
+    log, times = pieces[0]
+    sent, seen = log.commands.held_at(times), log.measured.at(times)
+    is_driven = sent.std(axis=0) > MIN_MOTION
+    if not is_driven.any():
+        raise CalibrationError(
+            "the data cannot tell anything: the commands hardly move. Log a gait"
+        )
+    if seen[:, is_driven].std(axis=0).max() < MIN_MOTION / 10:
+        raise CalibrationError("the data cannot tell anything: the measured angles do not move")
+    if _rms(sent - seen) < 1e-4:
+        raise CalibrationError(
+            "the data cannot tell anything: the angles are the commands themselves"
+        )
+    # A servo's speed has the sign of its error, so an angle that follows does so with a delay.
+    rates, sent, seen = (
+        np.gradient(seen, axis=0),
+        sent - sent.mean(axis=0),
+        seen - seen.mean(axis=0),
+    )
+    in_phase = (sent * seen).sum(axis=0) / (
+        np.linalg.norm(sent, axis=0) * np.linalg.norm(seen, axis=0) + 1e-12
+    )
+    behind = (sent * rates).sum(axis=0) / (
+        np.linalg.norm(sent, axis=0) * np.linalg.norm(rates, axis=0) + 1e-12
+    )
+    if (wrong := np.flatnonzero(is_driven & (in_phase + behind < -0.3)) + 1).size:
+        raise CalibrationError(
+            f"the angles of joint{'s' * (len(wrong) > 1)} {', '.join(map(str, wrong))} do not "
+            "follow their commands. Check the columns' order and signs, and that the files are "
+            "not swapped"
+        )
+    if np.median(behind[is_driven]) < -0.1:
+        raise CalibrationError(
+            "the angles move before their commands. Check that the files are not swapped, and "
+            "that they share a clock"
+        )
+
+
+class _Space:
+    """The figures as coordinates in which 1 is a change that matters, and their bounds."""
+
+    def __init__(self, servo: Servo) -> None:
+        self._servo = servo
+        self.start = self.point(servo)
+        self.lowest = np.array([math.log(0.004) / 0.1, 0, 0, 0, self.start[4] - 7])
+        self.highest = np.array(
+            [math.log(3) / 0.1, 0.6 / 0.01, 0.5 / 0.02, 0.6 / 0.03, self.start[4] + 7]
+        )
+        self.prior = np.array([30, 20, 8, 8, 2.0])
+        """How far each may be from the file's figure before the data are seen."""
+
+    def point(self, servo: Servo) -> Array:
+        friction = servo.friction / servo.torque
+        lag, stiffness = math.log(servo.lag), math.log(servo.stiffness)
+        return np.array(
+            [lag / 0.1, servo.delay / 0.01, servo.backlash / 0.02, friction / 0.03, stiffness / 0.2]
+        )
+
+    def servo(self, point: Array) -> Servo:
+        old = self._servo
+        stiffness = math.exp(0.2 * point[4])
+        damping = stiffness * math.exp(0.1 * point[0])
+        figures = {
+            "stiffness": stiffness,
+            "damping": damping,
+            "delay": round(0.01 * point[1] / LONGEST_STEP) * LONGEST_STEP,
+            "backlash": 0.02 * point[2],
+            "friction": 0.03 * point[3] * old.torque,
+            "inertia": old.inertia,
+        }
+        if damping < old.back_emf:  # Only a quicker motor can lag less than its own damping.
+            figures |= {"no_load_speed": old.torque / damping, "speed": old.speed}
+        return _changed(old, figures)
+
+    def estimates(self, fitted: Servo, covariance: Array) -> dict[str, Estimate]:
+        deviations, old = np.sqrt(np.diag(covariance)), self._servo
+        correlations = np.abs(covariance / np.outer(deviations, deviations)) - np.eye(len(FIGURES))
+        units = 0.1 * fitted.lag, 0.01, 0.02, 0.03 * old.torque, 0.2 * fitted.stiffness
+        estimates = {}
+        for n, name in enumerate(FIGURES):
+            after, error = getattr(fitted, name), float(deviations[n] * units[n])
+            is_known = bool(deviations[n] < 1 or (0 < n < 4 and error < 0.25 * after))
+            other = (
+                None
+                if is_known or correlations[n].max() < 0.7
+                else FIGURES[correlations[n].argmax()]
+            )
+            estimates[name] = Estimate(getattr(old, name), after, error, is_known, other)
+        return estimates
+
+
+def _first_guesses(space: _Space, pieces: _Pieces) -> list[Array]:
+    """The file's figures, and the log's own lateness shared in several ways by lag and delay.
+
+    At one frequency those two trade against each other, which leaves the fit with false minima.
+    """
+    (log, times), shifts = pieces[0], np.arange(0.01, 0.8, 0.01)
+    seen = log.measured.at(times)
+    likeness = [
+        np.sum(log.commands.at(times - shift) * (seen - seen.mean(axis=0))) for shift in shifts
+    ]
+    late = float(shifts[np.argmax(likeness)])
+    shared = [
+        [math.log(lag * late) / 0.1, delay * late / 0.01, *space.start[2:]]
+        for lag, delay in ((1.4, 0.0), (1.0, 0.1), (0.7, 0.3), (0.5, 0.4), (0.25, 0.65))
+    ]
+    return [np.clip(each, space.lowest, space.highest) for each in (space.start, *shared)]
+
+
+def _least_squares(
+    errors: Callable[[Array], Array], space: _Space, point: Array, samples: float
+) -> tuple[Array, Array]:
+    """The best point, and the curvature of the negative log of the posterior there.
+
+    Contact makes the errors rough, so derivatives are taken over a whole unit of each coordinate.
+    """
+    residual, prior, damping = errors(point).ravel(), np.diag(space.prior**-2.0), 0.01
+    curvature = prior
+
+    def cost(at: Array, residual: Array) -> float:
+        offset = at - space.start
+        return (
+            samples * math.log(math.hypot(_rms(residual), _NOISE_FLOOR))
+            + offset @ prior @ offset / 2
+        )
+
+    for number in range(ROUNDS):
+        sides = np.where(
+            point + 1 > space.highest, -1.0, np.where(point - 1 < space.lowest, 1.0, (-1) ** number)
+        )
+        jacobian = np.array(
+            [(errors(point + step).ravel() - residual) * step.sum() for step in np.diag(sides)]
+        )
+        weight = samples / residual.size / (_rms(residual) ** 2 + _NOISE_FLOOR**2)
+        curvature = weight * jacobian @ jacobian.T + prior
+        gradient = weight * jacobian @ residual + prior @ (point - space.start)
+        is_free = ~(
+            ((point <= space.lowest) & (gradient > 0)) | ((point >= space.highest) & (gradient < 0))
+        )
+        free, best = curvature[is_free][:, is_free], cost(point, residual)
+        for _ in range(3):
+            step = np.zeros(len(point))
+            step[is_free] = -np.linalg.solve(
+                free + damping * np.diag(np.diag(free)), gradient[is_free]
+            )
+            tried = np.clip(
+                point + step / max(1, np.abs(step).max() / 5), space.lowest, space.highest
+            )
+            if cost(tried, attempt := errors(tried).ravel()) < best:
+                point, residual, damping = tried, attempt, damping / 5
+                break
+            damping *= 8
+        if best - cost(point, residual) < 0.5 and number:
+            break
+    return point, curvature
+
+
+def _fast_enough(servo: Servo, old: Servo, logs: Sequence[Log]) -> Servo:
+    """The servo, with a `speed` that does not slow the joints a second time.
+
+    That limits the commands. They may be as fast as the log's. And a joint that lags more than was
+    thought moves more slowly than its goal, so the goal may be faster by as much.
+    """
+    rates = np.vstack([np.diff(log.commands.at(tick_times(log)), axis=0) / PERIOD for log in logs])
+    fastest = float(np.percentile(np.abs(rates).max(axis=1), 90))
+    if servo.lag > 1.2 * old.lag:
+        made_up = old.speed * math.hypot(1, old.speed / _USUAL_AMPLITUDE * servo.lag)
+        is_rated = old.model or "no_load_speed" in old.model_fields_set
+        fastest = max(fastest, min(made_up, old.no_load_speed if is_rated else 2 * old.speed))
+    if fastest <= 1.1 * servo.speed:
+        return servo
+    kept = {"damping": servo.lag * servo.stiffness, "inertia": servo.inertia}
+    return _changed(
+        servo, kept | {"speed": fastest, "no_load_speed": max(servo.no_load_speed, fastest)}
+    )
+
+
+def _remarks(robot: Robot, fitted: Robot, unexplained: float) -> list[str]:
+    remarks = []
+    if fitted.servo.speed != robot.servo.speed:
+        remarks.append(
+            f"servo.speed is raised from {robot.servo.speed:.2g} to {fitted.servo.speed:.2g} "
+            "rad/s, or the limit on commands would slow the joints a second time"
+        )
+    if unexplained > POOR_FIT:
+        remarks.append(
+            f"the fit is poor: its error is {unexplained:.0%} of the joints' motion. Check the "
+            "robot's masses and torque, and that it ran on a level floor and touched nothing"
+        )
+    return remarks
+
+
+def _changed(servo: Servo, figures: dict[str, float]) -> Servo:
+    rounded = {name: float(f"{value:.4g}") for name, value in figures.items()}
+    return Servo(**servo.model_dump(exclude_unset=True) | rounded)
+
+
+def _with_servo(robot: Robot, servo: Servo) -> Robot:
+    return robot.model_copy(update={"servo": servo})
+
+
+def _rms(values: Array) -> float:
+    return math.sqrt(np.mean(values**2))

@@ -1,0 +1,128 @@
+import subprocess
+import sys
+import xml.etree.ElementTree as ET
+
+import pytest
+
+from serpenoid.missions import MissionError
+from serpenoid.missions.parsing.files import Files
+from serpenoid.missions.parsing.problems import Problems
+from serpenoid.missions.parsing.xml_elements import read_elements
+from serpenoid.missions.robots.xacro import expand_xacro
+
+ROBOT = '<robot name="x" xmlns:xacro="http://www.ros.org/wiki/xacro">\n{}</robot>'
+MACROS = """
+<xacro:property name="length" value="${2 * half}"/>
+<xacro:property name="half" value="0.035"/>
+<xacro:macro name="segment" params="n mass:=0.2 radius:=^|0.01 *origin">
+  <link name="l${n}"><inertial><mass value="${mass}"/></inertial>
+    <collision><xacro:insert_block name="origin"/>
+    <geometry><cylinder radius="${radius}" length="${length}"/></geometry></collision></link>
+</xacro:macro>
+<xacro:macro name="chain" params="n">
+  <xacro:segment n="${n}"><origin xyz="${length/2} 0 0" rpy="0 ${pi/2} 0"/></xacro:segment>
+  <xacro:if value="${n > 0}">
+    <joint name="j${n}" type="revolute"><parent link="l${n-1}"/><child link="l${n}"/>
+      <origin xyz="${length} 0 0"/><axis xyz="${'0 1 0' if n % 2 == 1 else '0 0 1'}"/>
+      <limit effort="3" velocity="4" lower="${-radians(80)}" upper="${radians(80)}"/></joint>
+    <xacro:chain n="${n - 1}"/>
+  </xacro:if>
+</xacro:macro>
+"""
+SNAKE = """
+<xacro:arg name="joints" default="8"/>
+<xacro:property name="radius" value="0.025"/>
+<xacro:include filename="{}"/>
+<xacro:chain n="$(arg joints)"/>
+"""
+ODDS_AND_ENDS = """
+<xacro:property name="sizes" value="${xacro.load_yaml('sizes.yaml')}"/>
+<xacro:property name="items" value="${[1, 2.5, 'a']}"/>
+<xacro:property name="block"><a/><b/></xacro:property>
+<xacro:property name="given" default="1"/><xacro:property name="given" default="2"/>
+<xacro:include filename="parts.xacro" ns="parts"/>
+<xacro:macro name="outer" params="text:='two words' flag=true **all">
+  <xacro:property name="made" value="${text}!" scope="parent"/>
+  <xacro:unless value="${not flag}"><c><xacro:insert_block name="all"/></c></xacro:unless>
+</xacro:macro>
+<xacro:outer><wrapper><d n="${given}"/><e/></wrapper></xacro:outer>
+<xacro:insert_block name="block"/>
+<f a="${made}" b="${items[1] * 2} ${len(items)} ${7 / 2} ${7 // 2} ${2 ** 0.5}" c="$${kept}"
+   d="${sizes['link']['mass'] + sizes.link.mass}" e="${'%02d' % 3}" f="${parts.half}"
+   g="${math.cos(0)} ${max(1, 2)} ${'a b'.split()[1]} ${1 &lt; 2 &lt;= 2 and 'x' in 'xy'}"/>
+"""
+
+
+def test_a_package_is_read_with_no_ros_and_no_gazebo_files(read, write):
+    write(ROBOT.format(MACROS), "src/parts/urdf/parts.xacro")
+    gazebo = '<xacro:include filename="$(find snake)/urdf/snake.trans"/><xacro:motor_plugin/>'
+    text = ROBOT.format(gazebo + SNAKE.format("$(find parts)/urdf/parts.xacro"))
+    robot, warnings = read(text, name="src/snake/urdf/snake.txt")
+    assert (robot.joints, robot.layout) == (8, "alternating")
+    assert dict(robot.link) == {"length": 0.07, "radius": 0.025, "mass": 0.2, "shape": "round"}
+    assert "only for a simulator" in warnings
+
+
+@pytest.mark.parametrize("body", [SNAKE.format("parts.xacro"), ODDS_AND_ENDS], ids=["snake", "odd"])
+def test_it_expands_as_ros_does(write, tmp_path, body):
+    write(ROBOT.format(MACROS), "parts.xacro")
+    write("link: {mass: 0.25}", "sizes.yaml")
+    path, files = write(ROBOT.format(body), "snake.xacro"), Files()
+    ours = expand_xacro(read_elements(files.source(str(path))), files, Problems())
+    command = [sys.executable, "-c", "import xacro; xacro.main()", path]
+    theirs = ET.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert [(each.tag, each.attributes) for each in ours.walk()][1:] == [
+        (each.tag, each.attrib) for each in theirs.iter()
+    ][1:]
+
+
+@pytest.mark.parametrize(
+    ("expression", "message"),
+    [
+        ("${open('proof', 'w')}", "no property or function 'open'"),
+        ("${__import__('os')}", "no property or function"),
+        ("${().__class__.__base__}", "never run"),
+        ("${'a'.format(1)}", "never run"),
+        ("${[x for x in range(3)]}", "never run"),
+        ("${(lambda: 1)()}", "never run"),
+        ("$(eval open.x)", "no property or function 'open'"),
+        ("$(env HOME)", "not supported"),
+        ("${9**9**9**9}", "cannot work out"),
+        ("${((9**64)**64)**64}", "too large"),
+        ("${'a' * 10**10}", "passes the limit"),
+        ("${[[0] * 9000] * 9000}", "passes the limit"),
+        ("${range(10**12)}", "passes the limit"),
+        ("${'%999999999d' % 1}", "too wide"),
+        ("${1 / 0}", "division by zero"),
+    ],
+)
+def test_no_code_runs_and_no_value_is_unbounded(read, tmp_path, monkeypatch, expression, message):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(MissionError, match=rf"snake\.urdf:2:1: error: .*{message}"):
+        read(ROBOT.format(f'<link name="{expression}"/>'))
+    assert not (tmp_path / "proof").exists()
+
+
+DOUBLING = '<xacro:macro name="m{}"><xacro:m{n}/><xacro:m{n}/></xacro:macro>'
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ('<xacro:macro name="a"><xacro:a/></xacro:macro><xacro:a/>', "without end"),
+        ('<xacro:include filename="snake.urdf"/>', "without end"),
+        ('<xacro:property name="a" value="${a}"/><b c="${a}"/>', "in terms of itself"),
+        ('<xacro:include filename="body.xacro"/>', "no file 'body.xacro'"),
+        ('<xacro:macro name="link" params="n"/><xacro:link/>', "needs 'n'"),
+        ('<xacro:macro name="segment"/><xacro:segmnet/>', "Did you mean 'segment'"),
+        (
+            "".join(DOUBLING.format(n, n=n + 1) for n in range(40))
+            + '<xacro:macro name="m40"/><xacro:m0/>',
+            "passes the limit",
+        ),
+    ],
+    ids=lambda value: value if len(value) < 30 else "",
+)
+def test_mistakes_and_endless_macros_are_refused(read, body, message):
+    with pytest.raises(MissionError, match=message):
+        read(ROBOT.format(body))
