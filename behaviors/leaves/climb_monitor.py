@@ -6,8 +6,10 @@ The thresholds were read from simulated climbs: see benchmarks/poles.py.
 import math
 
 from ...core.climbing.coil import standing_height
+from ...core.quantities.kinds import Point
 from ..context import Context
 from ..estimators.ekf import CoilEstimator
+from ..estimators.pose import PoseEstimator
 from .pole_gait import GaitFailure
 
 MIN_GAIN = 0.03
@@ -29,6 +31,18 @@ class ClimbMonitor:
         self._pole, self._sense, self._patience = pole, sense, patience
         self._best = height_of(run)
         self._phase, self._gained_at = self._ekf.coil.phase, run.time
+        self._hung_at: Point | None = None
+
+    def check_in_place(self) -> None:
+        """Raise GaitFailure if the body has left the place where it hung.
+
+        A coil that has fallen off may close on itself, and feel as if it still held the pole.
+        """
+        run = self._run
+        position = run.estimator(PoseEstimator).position()
+        self._hung_at = self._hung_at or (position if run.signal("ekf.gripping") else None)
+        if position and self._hung_at and math.dist(position, self._hung_at) > run.robot.length / 4:
+            raise GaitFailure(f"fell off {self._pole}", "slipped")
 
     def check(self) -> None:
         """Raise GaitFailure if the grip is lost, slips, or is held too long. Call once a tick."""

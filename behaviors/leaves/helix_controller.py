@@ -43,6 +43,8 @@ MAX_PHASE_RATE = 5.0
 """The fastest roll on a pole by default, in rad/s."""
 _FLARE = 2.5
 """At a ledge, how much looser the lower end is than the upper one, in squeezes."""
+_FLATTENING_RATE = 0.17
+"""How fast the twist then changes to the thicker section's, in rad/s."""
 _FLARE_TIME = 2.0
 """How long the flare lasts after the coil was last bent, in s."""
 
@@ -166,14 +168,18 @@ class HelixController:
         """Flare the lower end while something bends the coil on its way down to a thicker foot.
 
         Left to the estimate, that end curls up beside a thicker section, and the rest follows it.
+        The coil flattens too, or that end would hang straight down the side of that section.
         """
         run, ekf, robot = self._run, self._ekf, self._run.robot
         if ekf.is_bent() and (ekf.diameter() or foot) < 0.75 * foot:
             self._flared_until = run.time + _FLARE_TIME
         if run.time < self._flared_until:
             flare = _FLARE * self._squeeze / robot.joints
+            twist, step = self.coil.twist, _FLATTENING_RATE * run.dt
+            flat = math.copysign(mounting_coil(robot, foot).twist, twist)
             self.coil = self.coil._replace(
                 amplitude=min(self.coil.amplitude, robot.servo.range + 0.2),
+                twist=twist + clamp(flat - twist, -step, step),
                 taper=-flare if ekf.is_head_up else flare,
             )
 

@@ -39,8 +39,8 @@ PROBE_DEPTH = 0.06
 """How far it reaches down to make sure that it is not on the floor, in m."""
 SUSPECT_LOAD = 1.3
 """A `foot_load` that a free climb seldom has, and that a fall to the floor does."""
-STOPPING_TIME = 0.4
-"""How long it waits at the end of a descent, in s: longer than a camera takes to show a slide."""
+STOPPING_TIME = 0.6
+"""How long it waits at the end of a descent, in s: longer than an old height is believed."""
 MAX_OVERSHOOT = 0.08
 """How far below its goal a descent may end, in m."""
 
@@ -119,6 +119,7 @@ class PoleClimb(PoleGait):
         monitor = ClimbMonitor(run, self._label, 1, self.patience)
         while True:
             monitor.check()
+            monitor.check_in_place()
             height = height_of(run)
             is_there = height >= self.height
             is_doubtful = is_there or ekf.foot_load > SUSPECT_LOAD
@@ -176,10 +177,12 @@ class PoleClimb(PoleGait):
         monitor = ClimbMonitor(run, self._label, -1, self.patience)
         while height_of(run) > self.height and not is_at_foot(run):
             monitor.check()
+            monitor.check_in_place()
             yield self._helix.climb(-1, self._foot)
         # A slide passes the goal too, so it must be seen to stop there.
         arrived = run.time
         while run.time - arrived < STOPPING_TIME:
+            monitor.check_in_place()
             yield self._helix.stand()
         if height_of(run) < self.height - MAX_OVERSHOOT:
             raise GaitFailure(f"slipped on {self._label} down to {height_of(run):.2f} m", "slipped")

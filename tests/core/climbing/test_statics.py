@@ -29,7 +29,10 @@ def test_half_the_friction_needs_twice_the_torque():
 def test_there_is_no_grip_beyond_the_torque_limit_or_from_one_side():
     assert least_grip(SQUARE, CHAIN, 1.0, lowest=-7.3, highest=7.3) is None
     assert least_grip(SQUARE, CHAIN, 1.0, lowest=-7.4, highest=7.4) is not None
-    assert least_grip(Posture(SQUARE.points[:3], SQUARE.axes[:1]), Chain(["yaw"], [LINK] * 2), 1.0) is None
+    assert (
+        least_grip(Posture(SQUARE.points[:3], SQUARE.axes[:1]), Chain(["yaw"], [LINK] * 2), 1.0)
+        is None
+    )
 
 
 def drop_in_three_seconds(torques):

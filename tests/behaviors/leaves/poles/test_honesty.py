@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from serpenoid.drivers.sim import Simulator
 from serpenoid.missions import load
 
 BLIND = {"robot.sensors.height": False}
@@ -112,3 +113,17 @@ def test_comes_down_onto_a_section_twice_as_thick(play, friction):
     settings = {f"world.{key}": value for key, value in world.items()}
     result = play(load("stepped_pipe", set=settings | {"tree": {"pole_climb": 0.5}}))
     assert (result.status, result.z[-1]) == ("success", pytest.approx(0.5, abs=0.04))
+
+
+def test_a_coil_that_is_seen_away_from_its_pole_has_fallen_off(play, by_pole):
+    class Fallen(Simulator):
+        """After a second the cameras find it on the floor, while its joints still feel a pole."""
+
+        def observe(self):
+            seen = super().observe()
+            if seen.time > 1:
+                seen.markers = seen.markers * (1, 1, math.nan) + (0.4, 0, 0)
+            return seen
+
+    result = play(by_pole("{pole_climb: 0.6}", (0, 0), coiled=0.8), driver=Fallen)
+    assert "fell off 'mast' at 1.0 s" in result.reason
