@@ -17,7 +17,9 @@ def review(leaf: type[Leaf], use: Use) -> Use:
     """Check one use of a leaf against the robot and the map. Returns `use`, with its findings."""
     robot = use.robot
     if issubclass(leaf, Gait) and (why := leaf.why_unsuited(robot)):
-        hint = ". Use serpentine, or follow_path" * issubclass(leaf, SpatialGait)
+        hint = ". Use serpentine, or follow_path" * (
+            robot.undulates and issubclass(leaf, SpatialGait)
+        )
         use.error(f"{leaf.keyword} {why}{hint}")
     for name, value in use.known.items():
         kind = parameters_of(leaf)[name].kind

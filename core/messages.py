@@ -26,6 +26,8 @@ class Scan:
     """Where a range scanner was. None for overhead cameras."""
     view: Array | None = None
     """(v, 2) outline of the floor that overhead cameras cover. All beyond it is restricted."""
+    ranges: Array | None = None
+    """(r,) how far a scanner saw clear along each ray, in m. Ray k is at (k + ½) / r turns."""
 
 
 @dataclass(slots=True)

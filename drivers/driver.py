@@ -88,6 +88,10 @@ class Driver(ABC):
         """Counts for the summary, such as of late ticks. Asked for after `close`."""
         return {}
 
+    def warnings(self) -> list[str]:
+        """Lines for the summary on what went wrong and did not end the run."""
+        return []
+
     def truth(self) -> Truth | None:
         """The true outcome so far. Only a simulator knows it."""
         return None

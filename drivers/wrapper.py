@@ -34,5 +34,8 @@ class DriverWrapper(Driver):
     def statistics(self) -> dict[str, float]:
         return self.inner.statistics()
 
+    def warnings(self) -> list[str]:
+        return self.inner.warnings()
+
     def truth(self) -> Truth | None:
         return self.inner.truth()

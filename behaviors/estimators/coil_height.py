@@ -44,8 +44,11 @@ class CoilHeight:
         self._contact: tuple[float, float, float] | None = None
         """The time, the count and that distance when the present resistance began."""
 
-    def update(self, observation: Observation, rolled: float) -> None:
-        """Count the metres rolled upward since the last tick, and take in any new heights."""
+    def update(self, observation: Observation, rolled: float, base: float) -> None:
+        """Count the metres rolled upward since the last tick, and take in any new heights.
+
+        `base` is the height of the ground at the pole's foot, in m.
+        """
         now, markers = observation.time, observation.markers
         rise = rolled - (self.slip or 0.0) * abs(rolled)
         self.value += rise
@@ -57,7 +60,7 @@ class CoilHeight:
         if markers is not None and taken > max(self._measured_at + 1e-6, now - self._stale_after):
             heights = markers[~np.isnan(markers[:, 2]), 2]
             if len(heights) >= 3:
-                self._measure(float(heights.mean()), taken)
+                self._measure(float(heights.mean()) - base, taken)
                 self.tilt = float(heights[0] - heights[-1])
         self.is_measured = now - self._measured_at < self._stale_after
 

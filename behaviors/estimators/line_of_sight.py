@@ -1,10 +1,12 @@
 """The `los.` signals: how the robot stands to its path."""
 
+import cmath
 import math
 from weakref import WeakKeyDictionary
 
 from ...core.arrays import wrap
 from ...core.navigation.line_of_sight import Path
+from ...core.navigation.movers import give_way
 from ...core.navigation.surroundings import Surroundings
 from ...core.navigation.virtual_target import VirtualTarget
 from ...core.quantities.kinds import Angle, Length, Point
@@ -31,6 +33,11 @@ class LineOfSight(Estimator):
         """The way round a threat that the target is taking."""
         self.impasse: str | None = None
         """Why the path cannot be followed. A gait that follows it should fail with these words."""
+        self.must_wait = False
+        """Whether a gait that follows the path should hold still, to let a moving threat pass."""
+        self._is_evading = False
+        self._evasion: float | None = None
+        """The bearing that keeps clear of moving threats, or None to wait."""
         self._run, self._pose = run, run.estimator(PoseEstimator)
         self._threats = run.estimator(ThreatEstimator)
         self._target: VirtualTarget | None = None
@@ -57,7 +64,7 @@ class LineOfSight(Estimator):
         return self._progress.get(path, path)
 
     def update(self, run: Context) -> None:
-        self.aim = None
+        self.aim, self.must_wait = None, False
         if self.path is None:
             return
         self._position = position = self._pose.position()
@@ -76,6 +83,30 @@ class LineOfSight(Estimator):
             run.log(target.notes.pop(0))
         self.aim = target.aim(position, heading)
         self.path, self.detour, self.impasse = target.path, target.detour, target.impasse
+        if self._threats.map.movers and run.gait_state.avoids_threats and not self.narrow():
+            self._give_way(run, position)
+        else:
+            self._is_evading = False
+
+    def _give_way(self, run: Context, position: Point) -> None:
+        """Turn the aim aside, or wait, if a moving threat would meet the robot."""
+        heading = run.signal("robot.heading")
+        if self.aim is None or self.path is None or heading is None:
+            return
+        place, aim, threats = complex(*position), complex(*self.aim), self._threats
+        wanted = cmath.phase(aim - place)
+        if run.observation.scan is not None:
+            before = self._evasion if self._is_evading else wanted
+            around = self._surroundings(self.path)
+            self._evasion = give_way(
+                place, heading, aim, before, threats.map.movers, around, threats.footprint
+            )
+            self._is_evading = self._evasion != wanted
+        if self._is_evading and self._evasion is None:
+            self.must_wait = True
+        elif self._is_evading and self._evasion is not None:
+            aside = place + cmath.rect(threats.footprint.lookahead, self._evasion)
+            self.aim = aside.real, aside.imag
 
     def _begin(self, path: Path, position: Point) -> VirtualTarget:
         """Start on a copy of the path that begins at the robot."""
@@ -126,3 +157,15 @@ class LineOfSight(Estimator):
     def arrived(self) -> bool | None:
         """Whether the last waypoint has been reached."""
         return self.path.arrived if self.path else None
+
+    @signal
+    def narrow(self) -> bool | None:
+        """Whether the current leg goes through a gap that is too narrow to sidewind through."""
+        path = self.detour or self.path
+        return path and path.passage is not None and not path.arrived
+
+    @signal
+    def tight(self) -> bool | None:
+        """Whether it is too narrow to slither through as well, so that the robot must crawl."""
+        path = self.detour or self.path
+        return path and path.passage is not None and path.passage.gait == "crawl"

@@ -29,6 +29,8 @@ _SATURATED = 0.8
 """A mean load above this share of the stall torque is saturation: a sine wave's is 0.64."""
 _SATURATION_MEMORY = 2.0
 """Seconds for which saturation is remembered, since a grip that gives way unloads its servos."""
+_MIN_LIKENESS = 0.015
+"""How much better a shape must match than its mirror image. Sidewinding's does by about 0.1."""
 
 
 class PoseEstimator(Estimator):
@@ -49,6 +51,9 @@ class PoseEstimator(Estimator):
         self._fixed_at = -math.inf
         self._past_angles: deque[tuple[float, Array]] = deque()
         self._trail: deque[tuple[float, tuple[float, float, float]]] = deque()
+        self._fixes: deque[tuple[float, Array]] = deque()
+        """The markers of the last gait cycle."""
+        self._is_inverted = False
         self._axes: deque[tuple[float, float, float]] = deque()
         self._axis_x = self._axis_y = 0.0
         self._loads = run.straight()
@@ -66,9 +71,11 @@ class PoseEstimator(Estimator):
             self._past_angles.popleft()
         taken_at = observation.time - observation.marker_age
         if observation.markers is not None and taken_at > self._fixed_at + 1e-6:
-            chassis = fit_chassis(self._with_hidden_markers(observation.markers, taken_at))
+            markers = self._with_hidden_markers(observation.markers, taken_at)
+            chassis = fit_chassis(markers)
             if chassis is not None:
                 self._chassis, self._fixed_at = chassis, taken_at
+                self._fixes.append((taken_at, markers))
                 self._add_to_averages(chassis, taken_at)
         if observation.time - self._fixed_at > self.stale_after:
             self._chassis = None
@@ -77,18 +84,23 @@ class PoseEstimator(Estimator):
         """The markers, with hidden ones placed by the joint angles at the time of the picture."""
         if not np.isnan(markers[:, 0]).any():
             return markers
-        _, angles = min(self._past_angles, key=lambda pose: abs(pose[0] - taken_at))
-        return fill_hidden(markers, points_along(self._run.robot, angles, len(markers)))
+        shape = points_along(self._run.robot, self._angles_at(taken_at), len(markers))
+        return fill_hidden(markers, shape)
+
+    def _angles_at(self, time: float) -> Array:
+        return min(self._past_angles, key=lambda pose: abs(pose[0] - time))[1]
 
     def _add_to_averages(self, chassis: Chassis, time: float) -> None:
         self._trail.append((time, (chassis.x, chassis.y, chassis.height or 0.0)))
         while time - self._trail[0][0] > self._gait.period:
             self._trail.popleft()
+            self._fixes.popleft()
         if chassis.axis is not None:
             x, y = math.cos(chassis.axis), math.sin(chassis.axis)
             self._axes.append((time, x, y))
             self._axis_x, self._axis_y = self._axis_x + x, self._axis_y + y
         window = _TURNING_WINDOW if self._gait.is_turning else self._gait.period / 2
+        window = self._gait.period if self._gait.lengthwise else window
         while self._axes and time - self._axes[0][0] > window:
             _, x, y = self._axes.popleft()
             self._axis_x, self._axis_y = self._axis_x - x, self._axis_y - y
@@ -103,6 +115,29 @@ class PoseEstimator(Estimator):
         if self._chassis is None or not self._axes:
             return None
         return math.atan2(self._axis_y, self._axis_x)
+
+    def sway(self) -> complex:
+        """How far the body's centre is from its mean over the last gait cycle, as x + iy in m."""
+        places = [complex(x, y) for _, (x, y, _) in self._trail]
+        return places[-1] - sum(places) / len(places) if places else 0j
+
+    def is_inverted(self) -> bool:
+        """Whether the body lies on its back: the markers then show its lateral bends mirrored.
+
+        While the body is straight or unseen, the last answer stands.
+        """
+        if self._chassis is not None:
+            (taken_at, markers), robot = self._fixes[-1], self._run.robot
+            shape = points_along(
+                robot, self._angles_at(taken_at) * robot.chain.is_yaw, len(markers)
+            )
+            seen, bent = (each[:, :2] @ (1, 1j) for each in (markers, shape))
+            seen, bent = seen - seen.mean(), bent - bent.mean()
+            likeness = (abs(seen @ bent.conj()) - abs(seen @ bent)) / np.abs(bent @ bent.conj())
+            self._is_inverted = bool(
+                likeness < 0 if abs(likeness) > _MIN_LIKENESS else self._is_inverted
+            )
+        return self._is_inverted
 
     def saturation(self) -> str:
         """A clause for a failure's reason that names a servo which has had no torque to spare."""
@@ -123,7 +158,7 @@ class PoseEstimator(Estimator):
 
     @signal
     def height(self) -> Length | None:
-        """The height of the centre of the body above the floor."""
+        """The height of the centre of the body above the floor, or on a pole, above its foot."""
         if (on_pole := self._run.estimator("ekf").height) is not None:
             return on_pole.value
         if self._chassis is None:
@@ -143,7 +178,7 @@ class PoseEstimator(Estimator):
         axis = self.axis()
         if axis is None:
             return None
-        if self._run.robot.undulates:
+        if self._run.robot.undulates or self._gait.lengthwise:
             return wrap(axis + math.pi if self._gait.direction > 0 else axis)
         return wrap(axis - self._gait.direction * math.pi / 2 + self._gait.drift.heading_offset)
 
@@ -155,6 +190,22 @@ class PoseEstimator(Estimator):
         (then, start), (now, end) = self._trail[0], self._trail[-1]
         # Over a short span the markers' noise would pass for speed.
         return math.dist(start, end) / max(now - then, self._gait.period / 2)
+
+    @signal
+    def tilt(self) -> Angle | None:
+        """The slope of the ground under the body. It needs a tracker that gives heights there."""
+        if self._chassis is None or self._chassis.height is None or self._run.command.grip:
+            return None
+        points = np.vstack([markers for _, markers in self._fixes])
+        points = points[np.isfinite(points).all(axis=1)]
+        if len(points) < 3:
+            return None
+        offsets = points - points.mean(axis=0)
+        # The ridge leaves out the slope across a body that is too straight to show it.
+        scatter = offsets.T @ offsets + len(points) * (0.03 * self._run.robot.length) ** 2 * np.eye(
+            3
+        )
+        return math.atan(math.hypot(*np.linalg.solve(scatter[:2, :2], scatter[:2, 2])))
 
     @signal
     def length(self) -> Length:

@@ -47,7 +47,7 @@ class ThreatEstimator(Estimator):
 
     def update(self, run: Context) -> None:
         if run.observation.scan is not None:
-            self.map.add(run.observation.scan)
+            self.map.add(run.observation.scan, run.observation.time - run.observation.scan.age)
         if self._poles is None:
             self.path_changed(run)
 
@@ -85,7 +85,7 @@ class ThreatEstimator(Estimator):
             poles = self._poles
             if target is not None:
                 poles = poles[gaps_from(run.map.poles[target].at, poles) > 0]
-            discs = np.vstack([self.map.discs, poles])
+            discs = np.vstack([self.map.discs, self.map.moving_discs(), poles])
             gaps = gaps_from(position, discs)
             within = gaps.min(initial=math.inf) + run.robot.length + 2 * _REFRESH_DISTANCE
             around = Surroundings(discs[gaps <= within], self.map.view)

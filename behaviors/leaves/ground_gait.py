@@ -1,6 +1,7 @@
 """What sidewinding and turning share: their wave, and when they wait or give up."""
 
 import math
+from dataclasses import replace
 from typing import Annotated
 
 from annotated_types import Le
@@ -16,7 +17,7 @@ from ..estimators.pose import PoseEstimator
 from ..leaf import SpatialGait
 from ..use import Use
 
-BLOCKED = "the robot is blocked, or the floor is too slippery"
+BLOCKED = "the robot is blocked, or the floor is too slippery, steep or rough"
 
 _WAVE = ("amplitude", "dorsal_amplitude", "spatial_frequency", "frequency")
 MIN_TIMEOUT_CYCLES = 6
@@ -24,7 +25,79 @@ MIN_TIMEOUT_CYCLES = 6
 _MIN_JOINTS = 6
 
 
-class GroundGait(SpatialGait):
+class FloorGait(SpatialGait):
+    """The base of the 3-D gaits that travel over the floor: when they wait, and when they fail."""
+
+    abstract = True
+
+    def begin(self, run: Context, frequency: float, stride: float) -> None:
+        """Start a wave of that frequency in Hz, which travels `stride` m in a cycle."""
+        self._pose, self._state = run.estimator(PoseEstimator), run.gait_state
+        self._watchdog, self._stride = self._state.watchdog, stride
+        self._timeout = max(self._pose.stuck_after, MIN_TIMEOUT_CYCLES / frequency)
+        self._levelling: Levelling | None = None
+        self._state.period = 1 / frequency
+        self._state.drift.reset()
+        self._state.veer.reset()
+
+    def not_ready(self, run: Context) -> Status | None:
+        """The status to return if the wave cannot be driven on this tick, or else None."""
+        failure = self._watchdog.failure
+        # A fallback must not hide one gait's failure by starting the other.
+        if failure is not None and failure[0] == run.ticks:
+            return self.fail(*failure[1:])
+        if self._state.is_rolled:
+            self._levelling = self._levelling or Levelling(run.robot, run.command.angles)
+            run.propose(self._levelling.step(run.dt))
+            self._state.is_rolled = not self._levelling.is_done
+            return Status.RUNNING
+        return None
+
+    def path_held_up(self, run: Context) -> Status | None:
+        """The status if the path cannot be followed now, or else None. Call it on steered ticks."""
+        sight, watchdog = run.estimator(LineOfSight), self._watchdog
+        if sight.impasse:
+            return self.fail(sight.impasse, "no_path")
+        if sight.must_wait:
+            self._state.drift.reset()
+            self._state.veer.reset()
+            run.propose(run.command.angles)
+            return Status.RUNNING
+        position, path = self._pose.position(), sight.detour or sight.path
+        if position is None or path is None:
+            return None
+        distance = path.distance(position)
+        watchdog.approach((path, path.target), distance, self._stride, run.dt)
+        if watchdog.without_approach <= 3 * self._timeout:
+            return None
+        return self.fail_all(
+            run,
+            f"is {distance:.2f} m from its waypoint, and has come no nearer for "
+            f"{watchdog.without_approach:.0f} s: {BLOCKED}",
+        )
+
+    def wait_for_heading(self, run: Context) -> Status:
+        """Hold still while the heading is unknown, and fail if that lasts."""
+        self._state.drift.reset()
+        self._state.veer.reset()
+        self._watchdog.without_position += run.dt
+        waited = self._watchdog.without_position
+        if waited < self._pose.lost_after:
+            run.propose(run.command.angles)
+            return Status.RUNNING
+        cause = "the body is coiled" if run.signal("robot.tracked") else "tracking is lost"
+        return self.fail_all(run, f"held still for {waited:.1f} s with no heading: {cause}", "lost")
+
+    def fail_all(self, run: Context, what: str, kind: str = "blocked") -> Status:
+        """Fail, and make any other ground gait that is tried on this tick fail the same way."""
+        saturation = self._pose.saturation()
+        reason = f"at {run.time:.1f} s {self.keyword} {what}{saturation}"
+        kind = "overloaded" if saturation and kind == "blocked" else kind
+        self._watchdog.trip(run.ticks, reason, kind)
+        return self.fail(reason, kind)
+
+
+class GroundGait(FloorGait):
     """The base of the gaits that drive the sidewinding wave."""
 
     abstract = True
@@ -63,65 +136,8 @@ class GroundGait(SpatialGait):
             )
 
     def start(self, run: Context) -> None:
-        self._pose, self._state = run.estimator(PoseEstimator), run.gait_state
-        self._watchdog = self._state.watchdog
         self._gaits = ground_gaits(run.robot, **{name: getattr(self, name) for name in _WAVE})
-        self._timeout = max(self._pose.stuck_after, MIN_TIMEOUT_CYCLES / self._gaits.frequency)
-        self._levelling: Levelling | None = None
-        self._state.period = 1 / self._gaits.frequency
-        self._state.drift.reset()
-        self._state.veer.reset()
-
-    def not_ready(self, run: Context) -> Status | None:
-        """The status to return if the wave cannot be driven on this tick, or else None."""
-        failure = self._watchdog.failure
-        # A fallback must not hide one gait's failure by starting the other.
-        if failure is not None and failure[0] == run.ticks:
-            return self.fail(*failure[1:])
-        if self._state.is_rolled:
-            self._levelling = self._levelling or Levelling(run.robot, run.command.angles)
-            run.propose(self._levelling.step(run.dt))
-            self._state.is_rolled = not self._levelling.is_done
-            return Status.RUNNING
-        return None
-
-    def path_failure(self, run: Context) -> Status | None:
-        """A failure if the path cannot be followed, or else None. Call it on each steered tick."""
-        sight, watchdog = run.estimator(LineOfSight), self._watchdog
-        if sight.impasse:
-            return self.fail(sight.impasse, "no_path")
-        position, path = self._pose.position(), sight.detour or sight.path
-        if position is None or path is None:
-            return None
-        distance = path.distance(position)
-        watchdog.approach((path, path.target), distance, self._gaits.stride, run.dt)
-        if watchdog.without_approach <= 3 * self._timeout:
-            return None
-        return self.fail_all(
-            run,
-            f"is {distance:.2f} m from its waypoint, and has come no nearer for "
-            f"{watchdog.without_approach:.0f} s: {BLOCKED}",
-        )
-
-    def wait_for_heading(self, run: Context) -> Status:
-        """Hold still while the heading is unknown, and fail if that lasts."""
-        self._state.drift.reset()
-        self._state.veer.reset()
-        self._watchdog.without_position += run.dt
-        waited = self._watchdog.without_position
-        if waited < self._pose.lost_after:
-            run.propose(run.command.angles)
-            return Status.RUNNING
-        cause = "the body is coiled" if run.signal("robot.tracked") else "tracking is lost"
-        return self.fail_all(run, f"held still for {waited:.1f} s with no heading: {cause}", "lost")
-
-    def fail_all(self, run: Context, what: str, kind: str = "blocked") -> Status:
-        """Fail, and make any other ground gait that is tried on this tick fail the same way."""
-        saturation = self._pose.saturation()
-        reason = f"at {run.time:.1f} s {self.keyword} {what}{saturation}"
-        kind = "overloaded" if saturation and kind == "blocked" else kind
-        self._watchdog.trip(run.ticks, reason, kind)
-        return self.fail(reason, kind)
+        self.begin(run, self._gaits.frequency, self._gaits.stride)
 
     def drive(
         self, run: Context, wave: Wave, frequency: float, shift: float, taper: float = 0.0
@@ -129,6 +145,8 @@ class GroundGait(SpatialGait):
         """Advance the shared phase at `frequency` Hz, and propose the wave."""
         self._watchdog.without_position = 0.0
         phase = self._state.phase = self._state.phase + math.tau * frequency * run.dt
+        if (lift := self._state.footing.tread.lift) != 1 and self.dorsal_amplitude is None:
+            wave = replace(wave, dorsal_amplitude=lift * wave.dorsal_amplitude)
         angles = sidewinding(run.robot.chain, wave, phase, shift, taper)
         run.propose(angles, gait=SidewindingParameters(phase, wave.amplitude, taper))
         return Status.RUNNING

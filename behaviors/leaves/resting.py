@@ -1,14 +1,18 @@
-"""Gaits that go nowhere: holding a shape, and letting the servos rest."""
+"""Gaits that go nowhere: holding a shape, looking round, and letting the servos rest."""
 
 import math
 
 import numpy as np
 from py_trees.common import Status
 
-from ...core.quantities.kinds import Angle, Duration
+from ...core.arrays import Array
+from ...core.descriptions.robot import Robot
+from ...core.gaits.levelling import Levelling
+from ...core.gaits.looking import base_angles, look_angles, neck_joints
+from ...core.quantities.kinds import Angle, Duration, JointAngle
 from ..context import Context
 from ..estimators.pose import PoseEstimator
-from ..leaf import Gait
+from ..leaf import Gait, SpatialGait
 from ..use import Use
 
 TOLERANCE = math.radians(15)
@@ -44,15 +48,77 @@ class Pose(Gait):
                 )
 
     def start(self, run: Context) -> None:
-        self._start, self._began = run.command.angles, self.elapsed
-        self._goal = run.straight() if self.angles is None else np.array(self.angles)
-        # The easing's peak speed is 1.5 times its mean.
-        least = 1.5 * float(np.abs(self._goal - self._start).max()) / run.robot.servo.speed
-        wanted = 1.0 if self.duration is None else self.duration
-        self._length = max(wanted - self._began, least, run.dt)
+        goal = run.straight() if self.angles is None else np.array(self.angles)
+        self._easing = _Easing(
+            run, goal, self.elapsed, 1.0 if self.duration is None else self.duration
+        )
 
     def tick(self, run: Context) -> Status:
-        time = self.elapsed - self._began
+        return self._easing.tick(run, self)
+
+
+class Look(SpatialGait):
+    """Raises the head and points it, on a base that does not tip over. The head then stays up."""
+
+    yaw: JointAngle = 0.0
+    """To the left of where the head would point if the body were straight."""
+    pitch: JointAngle = 0.0
+    """Above the level."""
+    duration: Duration | None = None
+    """Succeed after this long, if the head is there by then. The default is as soon as it is."""
+
+    @classmethod
+    def why_unsuited(cls, robot: Robot) -> str | None:
+        short = f"needs 3 yaw joints behind its second pitch joint, and {robot.name} has fewer"
+        return super().why_unsuited(robot) or (None if neck_joints(robot.chain) else short)
+
+    @classmethod
+    def review(cls, use: Use) -> None:
+        use.slow = True
+
+    def start(self, run: Context) -> None:
+        self._levelling = (
+            Levelling(run.robot, run.command.angles) if run.gait_state.is_rolled else None
+        )
+        self._easing: _Easing | None = None
+        self._is_raising = False
+
+    def tick(self, run: Context) -> Status:
+        if self._levelling is not None and not self._levelling.is_done:
+            run.propose(self._levelling.step(run.dt))
+            return Status.RUNNING
+        if self._easing is None:
+            # The base comes first. Its bends also show which way up the body lies.
+            run.gait_state.is_rolled, goal = False, base_angles(run.robot)
+            neck = slice((neck_joints(run.robot.chain) or (0, 0, 0))[2] + 1, None)
+            if np.allclose(goal[neck], run.command.angles[neck], atol=0.01):
+                goal = run.command.angles
+            self._easing = _Easing(run, goal, self.elapsed, 0.0)
+        status = self._easing.tick(run, self)
+        if status is Status.SUCCESS and not self._is_raising:
+            is_inverted = run.estimator(PoseEstimator).is_inverted()
+            goal = look_angles(run.robot, self.yaw, self.pitch, is_inverted)
+            self._easing, self._is_raising = (
+                _Easing(run, goal, self.elapsed, self.elapsed + 1),
+                True,
+            )
+            return Status.RUNNING
+        is_early = status is Status.SUCCESS and self.elapsed < (self.duration or 0.0)
+        return Status.RUNNING if is_early else status
+
+
+class _Easing:
+    """Moves the joints smoothly to a goal, between two of a leaf's elapsed times."""
+
+    def __init__(self, run: Context, goal: Array, begin: float, end: float) -> None:
+        self._start, self._goal, self._began = run.command.angles, goal, begin
+        # The easing's peak speed is 1.5 times its mean.
+        least = 1.5 * float(np.abs(goal - self._start).max()) / run.robot.servo.speed
+        self._length = max(end - begin, least, run.dt)
+
+    def tick(self, run: Context, leaf: Gait) -> Status:
+        """Propose the next angles. It succeeds once the joints arrive, or fails if they stick."""
+        time = leaf.elapsed - self._began
         share = min(time / self._length, 1.0)
         run.propose(self._start + (self._goal - self._start) * share**2 * (3 - 2 * share))
         errors = np.abs(run.observation.angles - self._goal)
@@ -61,7 +127,7 @@ class Pose(Gait):
         if time < self._length + SETTLING_TIME:
             return Status.RUNNING
         saturation = run.estimator(PoseEstimator).saturation()
-        return self.fail(
+        return leaf.fail(
             f"joint {errors.argmax() + 1} is still {math.degrees(errors.max()):.0f} deg from its "
             f"pose at {run.time:.1f} s{saturation}",
             "overloaded" if saturation else "blocked",

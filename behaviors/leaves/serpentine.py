@@ -96,6 +96,9 @@ class Serpentine(Gait):
             return Status.SUCCESS
         if self.heading is None and (why := run.estimator(LineOfSight).impasse):
             return self.fail(why, "no_path")
+        if self.heading is None and run.estimator(LineOfSight).must_wait:
+            run.propose(run.command.angles, gait=run.command.gait)
+            return Status.RUNNING
         is_steered = self.heading is not None or run.signal("los.arrived") is False
         error = self._heading_error(run) if is_steered else 0.0
         if error is None:

@@ -4,7 +4,8 @@ import math
 
 from py_trees.common import Status
 
-from ...core.arrays import clamp
+from ...core.arrays import clamp, wrap
+from ...core.gaits.footing import STEEP, USUAL, Footing
 from ...core.gaits.ground import fastest_frequency
 from ...core.quantities.kinds import Angle, Duration
 from ..context import Context
@@ -13,10 +14,15 @@ from .ground_gait import BLOCKED, GroundGait
 
 STEERING_GAIN = 1.8
 """The turn in one cycle, over the heading error. Tuned on benchmarks/rescue.py."""
+HOLDING_SHARE = 0.6
+"""The share of that gain with which it holds a heading, which has no look-ahead to damp it."""
 
 
 class ConicalSidewinding(GroundGait):
-    """Sidewinds along the path, steering by tapering the wave. With no path it goes straight."""
+    """Sidewinds along the path, steering by tapering the wave. With no path it holds its heading.
+
+    On a path it flattens the wave on a slope, and tries a higher step when it is stuck.
+    """
 
     taper: Angle | None = None
     """Run open loop, with the amplitude growing by this much from each joint to the next."""
@@ -36,6 +42,11 @@ class ConicalSidewinding(GroundGait):
                 "taper",
             )
 
+    def start(self, run: Context) -> None:
+        super().start(run)
+        self._held_axis: float | None = None
+        self._last_tilt: float | None = None
+
     def tick(self, run: Context) -> Status:
         if self.duration is not None and self.elapsed >= self.duration:
             return Status.SUCCESS
@@ -46,39 +57,65 @@ class ConicalSidewinding(GroundGait):
         gaits = self._gaits
         error, arrived = run.signal("los.heading_error"), run.signal("los.arrived")
         if arrived or (error is None and arrived is None):
-            return self._sidewind(run, self._taper_for(0.0))
-        if (status := self.path_failure(run)) is not None:
+            return self._hold_heading(run)
+        if (status := self.path_held_up(run)) is not None:
             return status
         if error is None:
             return self.wait_for_heading(run)
         self._watchdog.without_stride += run.dt
         if self._watchdog.without_stride > self._timeout:
+            tried = [tread.name for tread in self._state.footing.tried[1:]]
+            tilt = run.signal("robot.tilt") or 0.0
             return self.fail_all(
                 run,
-                f"has gained less than {gaits.stride:.2f} m in {self._timeout:.0f} s: {BLOCKED}",
+                f"has gained less than {gaits.stride:.2f} m in {self._timeout:.0f} s"
+                + f" on a slope of {math.degrees(tilt):.0f} deg" * (tilt > STEEP)
+                + f": {BLOCKED}"
+                + f" (it tried {', '.join(tried)})" * bool(tried),
             )
-        taper = self._taper_for(self._state.direction * STEERING_GAIN * error / gaits.stride)
-        return self._sidewind(run, taper, learns=run.robot.gaits.sidewinding.trim is None)
+        return self._steer(run, error)
 
-    def _taper_for(self, curvature: float) -> float:
-        gaits = self._gaits
-        taper = gaits.trim + (curvature - self._state.veer.curvature) / gaits.curvature_per_taper
-        return clamp(taper, -gaits.widest_taper, gaits.widest_taper)
+    def _hold_heading(self, run: Context) -> Status:
+        """Keep the body's axis as it first was, if it is known, and so go straight."""
+        axis = self._pose.axis()
+        self._held_axis = axis if self._held_axis is None else self._held_axis
+        if axis is None or self._held_axis is None:
+            return self._sidewind(run, self._gaits.trim)
+        return self._steer(run, HOLDING_SHARE * wrap(self._held_axis - axis))
 
-    def _sidewind(self, run: Context, taper: float, learns: bool = False) -> Status:
+    def _tilt(self, run: Context) -> float | None:
+        """The ground's tilt, which is worked out only a few times a second."""
+        if run.ticks % 10 == 0:
+            self._last_tilt = run.signal("robot.tilt")
+        return self._last_tilt
+
+    def _steer(self, run: Context, error: float) -> Status:
+        gaits, state = self._gaits, self._state
+        curvature = state.direction * STEERING_GAIN * error / gaits.stride - state.veer.curvature
+        taper = gaits.trim + curvature / gaits.curvature_per_taper
+        return self._sidewind(run, clamp(taper, -gaits.widest_taper, gaits.widest_taper), True)
+
+    def _sidewind(self, run: Context, taper: float, adapts: bool = False) -> Status:
         gaits, state = self._gaits, self._state
         # The wide end of the cone sets the pace. Its last joints matter little, and may clip.
         wide = gaits.wave.amplitude + 0.6 * abs(taper) * (run.robot.joints - 1) / 2
         frequency = self.frequency or min(gaits.frequency, fastest_frequency(run.robot, wide))
+        # A wave that the mission gives is left as it is.
+        is_own = self.frequency is None and self.dorsal_amplitude is None
+        if not (adapts and is_own):
+            state.footing = Footing() if state.footing.tread is not USUAL else state.footing
+        frequency *= state.footing.tread.pace
         position, axis = self._pose.position(), self._pose.axis()
         if position is None or axis is None:
             state.drift.reset()
             state.veer.reset()
         else:
-            at, cycles = complex(*position), frequency * run.dt
+            at, cycles = complex(*position), abs(frequency) * run.dt
             strides = state.drift.update(at, axis, state.direction, cycles, gaits.stride)
             self._watchdog.add_strides(strides)
-            if learns:
+            if adapts and is_own:
+                state.footing.update(strides, cycles, self._tilt(run))
+            if adapts and run.robot.gaits.sidewinding.trim is None and frequency > 0:
                 steered = (taper - gaits.trim) * gaits.curvature_per_taper
                 state.veer.update(axis, state.direction, steered, cycles, gaits)
         return self.drive(run, gaits.wave, frequency, state.direction * math.pi / 2, taper)

@@ -10,6 +10,7 @@ from py_trees.common import Status
 from ...core.arrays import clamp, wrap
 from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Place
 from ..context import Context
+from ..estimators.line_of_sight import LineOfSight
 from ..leaf import Gait
 from ..use import Use
 from .ground_gait import BLOCKED, GroundGait
@@ -21,7 +22,50 @@ MIN_PACE = 0.12
 """The slowest that it turns, as a share of its full pace."""
 
 
-class TurnInPlace(GroundGait):
+class _Turning(GroundGait):
+    """Turns on the spot until `_error` is within the tolerance."""
+
+    def start(self, run: Context) -> None:
+        super().start(run)
+        self._wave, self._tolerance = self._gaits.turning_wave, DEFAULT_TOLERANCE
+        self._least_error, self._stuck = math.inf, 0.0
+
+    def _error(self, run: Context) -> float | None:
+        """The angle still to turn in rad, positive to the left. None while it is unknown."""
+        raise NotImplementedError
+
+    def turn(self, run: Context) -> Status:
+        if (status := self.not_ready(run)) is not None:
+            return status
+        error = self._error(run)
+        if error is None:
+            return self.wait_for_heading(run)
+        if abs(error) <= self._tolerance:
+            return Status.SUCCESS
+        gaits = self._gaits
+        if abs(error) < self._least_error - gaits.turn_per_cycle / 4:
+            self._least_error, self._stuck = abs(error), 0.0
+        self._stuck += run.dt
+        if self._stuck > self._timeout:
+            return self.fail_all(
+                run,
+                f"is still {math.degrees(abs(error)):.0f} deg off after {self._timeout:.0f} s "
+                f"without progress: {BLOCKED}",
+            )
+        self._state.is_turning = True
+        rate = gaits.turn_per_cycle * gaits.frequency
+        braking_time = BRAKING_TIME + 2.5 * run.observation.marker_age
+        pace = clamp(abs(error) / (rate * braking_time), MIN_PACE, 1)
+        # The halves of the body sidewind opposite ways. Which goes left depends on the ratio.
+        is_unshifted = (error > 0) == (self._wave.dorsal_ratio < 1)
+        pace *= abs(self._state.footing.tread.pace)
+        return self.drive(run, self._wave, pace * gaits.frequency, 0 if is_unshifted else math.pi)
+
+    def stop(self, run: Context) -> None:
+        self._state.is_turning = False
+
+
+class TurnInPlace(_Turning):
     """Turns by an angle, toward a point or pole, or by default toward the path."""
 
     by: Angle | None = None
@@ -51,7 +95,6 @@ class TurnInPlace(GroundGait):
 
     def start(self, run: Context) -> None:
         super().start(run)
-        self._wave = self._gaits.turning_wave
         if self.dorsal_ratio is not None:
             self._wave = replace(self._wave, dorsal_ratio=self.dorsal_ratio)
         small = (
@@ -62,7 +105,6 @@ class TurnInPlace(GroundGait):
         self._tolerance = self.within or small
         self._remaining = self.by or 0.0
         self._heading: float | None = None
-        self._least_error, self._stuck = math.inf, 0.0
 
     def carry_on_from(self, run: Context, earlier: Self) -> None:
         if self.by is not None:
@@ -73,42 +115,15 @@ class TurnInPlace(GroundGait):
             arrived = run.signal("los.arrived")
             if arrived:
                 return Status.SUCCESS
-            if (status := self.path_failure(run)) is not None:
+            if (status := self.path_held_up(run)) is not None:
                 return status
             if arrived is None and run.signal("los.heading_error") is None:
                 return self.fail(
                     "there is no path to turn to: set one, or give 'by' or 'toward'", "no_path"
                 )
-        if (status := self.not_ready(run)) is not None:
-            return status
-        error = self._error(run)
-        if error is None:
-            return self.wait_for_heading(run)
-        if abs(error) <= self._tolerance:
-            return Status.SUCCESS
-        gaits = self._gaits
-        if abs(error) < self._least_error - gaits.turn_per_cycle / 4:
-            self._least_error, self._stuck = abs(error), 0.0
-        self._stuck += run.dt
-        if self._stuck > self._timeout:
-            return self.fail_all(
-                run,
-                f"is still {math.degrees(abs(error)):.0f} deg off after {self._timeout:.0f} s "
-                f"without progress: {BLOCKED}",
-            )
-        self._state.is_turning = True
-        rate = gaits.turn_per_cycle * gaits.frequency
-        braking_time = BRAKING_TIME + 2.5 * run.observation.marker_age
-        pace = clamp(abs(error) / (rate * braking_time), MIN_PACE, 1)
-        # The halves of the body sidewind opposite ways. Which goes left depends on the ratio.
-        is_unshifted = (error > 0) == (self._wave.dorsal_ratio < 1)
-        return self.drive(run, self._wave, pace * gaits.frequency, 0 if is_unshifted else math.pi)
-
-    def stop(self, run: Context) -> None:
-        self._state.is_turning = False
+        return self.turn(run)
 
     def _error(self, run: Context) -> float | None:
-        """The angle still to turn in rad, positive to the left. None while it is unknown."""
         if self.by is None and self.toward is None:
             return run.signal("los.heading_error")
         heading = run.signal("robot.heading")
@@ -131,6 +146,32 @@ class TurnInPlace(GroundGait):
             error = wrap(error + math.pi)
         self._heading = heading
         return error
+
+
+class LineUp(_Turning):
+    """Turns until the head points along the current leg of the path, for `slither` or `crawl`.
+
+    Where there is no room to turn, it only chooses which end is to lead.
+    """
+
+    @classmethod
+    def review(cls, use: Use) -> None:
+        super().review(use)
+        use.needs_position = True
+
+    def tick(self, run: Context) -> Status:
+        if run.signal("los.arrived") is None:
+            return self.fail("there is no path to line up with: set one", "no_path")
+        return self.path_held_up(run) or self.turn(run)
+
+    def _error(self, run: Context) -> float | None:
+        sight, axis = run.estimator(LineOfSight), self._pose.axis()
+        if (path := sight.detour or sight.path) is None or axis is None:
+            return None
+        error = wrap(path.bearing - axis - math.pi)
+        is_cramped = path.passage is not None and not path.passage.has_room
+        self._state.direction = -1 if is_cramped and abs(error) > math.pi / 2 else 1
+        return 0.0 if is_cramped else error
 
 
 class Reversal(Gait):

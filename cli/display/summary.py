@@ -23,6 +23,9 @@ def print_summary(name: str, summary: Summary, as_json: bool) -> None:
         rows["node"] = f"{node.path} ({node.file}:{node.line})"
     if summary.unverified:
         rows["unverified"] = "; ".join(summary.unverified)
+    # Those of `check` were shown before the run.
+    if touches := [text for text in summary.warnings if text.startswith("the robot touched")]:
+        rows["warnings"] = "; ".join(touches)
     if summary.gaits:
         rows["gaits"] = ", ".join(f"{gait} {time:.1f} s" for gait, time in summary.gaits.items())
     if summary.variables:

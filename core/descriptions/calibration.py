@@ -68,6 +68,21 @@ class SerpentineCalibration(Description):
     """The distance travelled in one cycle."""
 
 
+class LengthwiseCalibration(Description):
+    """The wave of `slither` or `crawl`, and how the robot answers to it."""
+
+    amplitude: Annotated[Angle, POSITIVE, Le(math.pi)] | None = None
+    """The amplitude of the lateral joints."""
+    dorsal_amplitude: Annotated[Angle, POSITIVE, Le(math.pi)] | None = None
+    """The amplitude of the joints that lift the body."""
+    dorsal_phase: Angle | None = None
+    """Where in the lateral wave the body presses on the floor."""
+    stride: Annotated[Length, POSITIVE] | None = None
+    """The distance travelled in one cycle."""
+    width: Annotated[Length, POSITIVE] | None = None
+    """The width of floor that the body sweeps."""
+
+
 class FittedBody(Description):
     """The robot as it was when it was calibrated."""
 
@@ -116,6 +131,10 @@ class Calibration(Description):
     """For `turn_in_place`."""
     serpentine: SerpentineCalibration = Field(default_factory=SerpentineCalibration)
     """For `serpentine`."""
+    slither: LengthwiseCalibration = Field(default_factory=LengthwiseCalibration)
+    """For `slither`."""
+    crawl: LengthwiseCalibration = Field(default_factory=LengthwiseCalibration)
+    """For `crawl`."""
     climb_per_radian: Annotated[Length, POSITIVE] | None = None
     """The height gained for each radian of rolling, on a pole twice as thick as the body."""
     fitted_to: FittedBody | None = None

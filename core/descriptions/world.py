@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from annotated_types import Ge, Le, MinLen
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from ..quantities.kinds import (
@@ -17,11 +19,13 @@ from ..quantities.kinds import (
     Kind,
     Length,
     Point,
+    Speed,
     Temperature,
     Voltage,
 )
 from ..quantities.parameters import kind_of
 from .base import Description, FieldError
+from .terrain import Terrain, ground_height, smooth_slabs
 
 Size = Annotated[Length, POSITIVE]
 Friction = Annotated[float, NOT_NEGATIVE]
@@ -47,6 +51,15 @@ class Start(Description):
         return self
 
 
+class Moves(Description):
+    """How an obstacle moves: in a straight line, there and back, for ever."""
+
+    to: Point
+    """Where its centre turns back."""
+    speed: Annotated[Speed, POSITIVE]
+    """How fast it goes."""
+
+
 class Obstacle(Description):
     """An upright cylinder or box."""
 
@@ -58,6 +71,10 @@ class Obstacle(Description):
     """Makes it a box of this full width (along x) and depth (along y)."""
     hidden: bool = False
     """Leave it off the map, so that it must be sensed."""
+    angle: Angle = 0.0
+    """Turns a box anticlockwise."""
+    moves: Moves | None = None
+    """Makes it move. It is then never on the map."""
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
@@ -65,11 +82,26 @@ class Obstacle(Description):
             raise FieldError("size", "an obstacle needs either 'radius' or 'size'")
         if self.size is not None and len(self.size) != 2:
             raise FieldError("size", "size must be [width, depth]")
+        if self.size is None and self.angle:
+            raise FieldError("angle", "only a box can have an angle")
         return self
+
+    @property
+    def turn(self) -> complex:
+        """The rotation from its own frame to the world's, as a unit complex number."""
+        return complex(math.cos(self.angle), math.sin(self.angle))
+
+    def place_at(self, time: ArrayLike) -> Any:
+        """Its centre as x + iy, at a time or at each of several, in s from the start."""
+        start = complex(*self.at)
+        span = complex(*self.moves.to) - start if self.moves else 0j
+        legs = np.asarray(time) * (self.moves.speed / abs(span) if self.moves and span else 0.0)
+        return start + span * (1 - np.abs(legs % 2 - 1))
 
     def gap(self, point: Point) -> float:
         """The distance from a point to the outline, in m: negative inside."""
-        dx, dy = abs(point[0] - self.at[0]), abs(point[1] - self.at[1])
+        offset = (complex(*point) - complex(*self.at)) / self.turn
+        dx, dy = abs(offset.real), abs(offset.imag)
         if self.size is None:
             return math.hypot(dx, dy) - (self.radius or 0.0)
         dx, dy = dx - self.size[0] / 2, dy - self.size[1] / 2
@@ -186,6 +218,8 @@ class MappedPole:
     at: Point
     height: float
     diameter: float
+    base: float = 0.0
+    """The height of the ground that it stands on. Heights on the pole count from there."""
 
 
 @dataclass(frozen=True)
@@ -213,6 +247,19 @@ class World(Description):
     """Poles, by name."""
     events: tuple[Event, ...] = ()
     """Disturbances, by time."""
+    terrain: tuple[Terrain, ...] = ()
+    """Ramps, platforms and rough patches. Obstacles and poles stand on them."""
+
+    @model_validator(mode="after")
+    def _check_terrain(self) -> Self:
+        if any(slab.tops[1] < -1e-9 for slab in smooth_slabs(self.terrain)):
+            message = "a ramp ends below the floor: swap its 'from' and 'to', with a rise above 0"
+            raise FieldError("terrain", message)
+        return self
+
+    def ground_at(self, point: Point) -> float:
+        """The height of the ground at a point, the blocks of rough patches aside, in m."""
+        return ground_height(smooth_slabs(self.terrain), point)
 
     @model_validator(mode="after")
     def _check_start(self) -> Self:
@@ -226,11 +273,13 @@ class World(Description):
         return self
 
     def map(self) -> Map:
-        """What a robot is told of this world: its poles, and the obstacles that are not hidden."""
+        """What a robot is told of this world: its poles, and its obstacles that stand in view."""
         return Map(
-            tuple(obstacle for obstacle in self.obstacles if not obstacle.hidden),
+            tuple(
+                obstacle for obstacle in self.obstacles if not (obstacle.hidden or obstacle.moves)
+            ),
             {
-                name: MappedPole(pole.at, pole.top, pole.stack[0].diameter)
+                name: MappedPole(pole.at, pole.top, pole.stack[0].diameter, self.ground_at(pole.at))
                 for name, pole in self.poles.items()
             },
         )

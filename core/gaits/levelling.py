@@ -17,17 +17,20 @@ class Levelling:
     That leaves the body upright or on its back, and the ground gaits work the same in both.
     """
 
-    def __init__(self, robot: Robot, angles: Array) -> None:
+    def __init__(self, robot: Robot, angles: Array, turn_over: bool = False) -> None:
+        """With `turn_over`, a body that lies level is rolled by half a turn."""
         is_lateral = robot.chain.is_yaw
         lateral, dorsal = float(angles[is_lateral].mean()), float(angles[~is_lateral].mean())
         self._chain = robot.chain
         self._amplitude = min(BEND / (robot.joints / 2), 0.8 * robot.servo.range)
         self._rate = min(0.8 * robot.servo.speed / self._amplitude, 3.0)
         self._phase = math.atan2(lateral, dorsal)
+        self._phase = math.copysign(math.pi / 2, lateral) if turn_over else self._phase
         self._to_roll = math.copysign(math.pi / 2, self._phase) - self._phase
         arc = helix(robot.chain, self._phase, self._amplitude)
         change = float(abs(angles - arc).max())
-        if change > self._amplitude / 2:  # A new arc may balance on edge, until it is rolled.
+        # A new arc may balance on edge, until it is rolled.
+        if turn_over or change > self._amplitude / 2:
             self._to_roll -= math.copysign(math.pi, self._to_roll)
         self._forming = change / robot.servo.speed
         self._time = 0.0

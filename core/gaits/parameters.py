@@ -37,6 +37,16 @@ class SerpentineParameters(GaitParameters):
 
 
 @dataclass(frozen=True, eq=False)
+class LengthwiseParameters(GaitParameters):
+    """The wave of slithering and crawling, and its steering."""
+
+    phase: float
+    amplitude: float
+    turn: float
+    crab: float
+
+
+@dataclass(frozen=True, eq=False)
 class HelixParameters(GaitParameters):
     """A rolling helix or arc. The coil filter tracks it, and tells when it stalls."""
 

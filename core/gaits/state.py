@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ..arrays import clamp, wrap
 from ..descriptions.robot import Robot
 from ..navigation.line_of_sight import Path
+from .footing import Footing
 from .ground import GroundGaits, ground_gaits
 
 MAX_DRIFT = math.radians(30)
@@ -131,7 +132,7 @@ class GaitState:
     phase: float
     """Of the ground gaits' wave, in rad."""
     direction: int = 1
-    """1 or −1, flipped by a reversal. With 1, a sidewinder travels to its own left."""
+    """1 or −1, flipped by a reversal. With 1, it sidewinds to its own left, or head first."""
     period: float = 2.0
     """Of the current ground gait, in s. Speed and heading are averaged over it."""
     bias: float = 0.0
@@ -154,6 +155,10 @@ class GaitState:
     """How long the ground gaits have gone without progress."""
     veer: Veer = field(default_factory=Veer)
     """What an uncalibrated sidewinder has learnt of its own steering."""
+    footing: Footing = field(default_factory=Footing)
+    """How a sidewinder treads on the present ground."""
+    lengthwise: object = None
+    """The gait that is travelling along the body, if one is. The heading is then that way."""
 
     @classmethod
     def of(cls, robot: Robot) -> "GaitState":

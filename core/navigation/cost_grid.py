@@ -33,6 +33,8 @@ class CostGrid:
         self._low, self._footprint = low, footprint
         # On a coarse grid a step between two free nodes must still not jump a thin wall.
         self.needed = max(footprint.radius, 0.75 * self.cell)
+        self.least = min(max(footprint.least_gap - self.cell / 2, 0.75 * self.cell), self.needed)
+        """The least gap of a node on a narrow way. The nearest node may be off its middle."""
         self._preferred_gap = self.needed + footprint.margin
         xs, ys = (np.arange(low[axis], high[axis] + self.cell, self.cell) for axis in (0, 1))
         self.nodes = np.stack(np.meshgrid(xs, ys, indexing="ij"), axis=-1).reshape(-1, 2)
@@ -68,11 +70,21 @@ class CostGrid:
 
     def costs(self, gaps: Array) -> Array:
         """The cost of one metre of travel at each of these gaps: 1 where there is room."""
-        return 1 + PROXIMITY_COST * ((self._preferred_gap - gaps) / self._footprint.margin) ** 2
+        lowest = self.needed if self._footprint.narrow_gaits else -math.inf
+        shortfalls = self._preferred_gap - np.maximum(gaps, lowest)
+        costs = 1 + PROXIMITY_COST * (shortfalls / self._footprint.margin) ** 2
+        # A narrow gait costs its extra time, and more toward the sides.
+        slowness, widest = np.zeros_like(gaps), self.needed
+        for gait in self._footprint.narrow_gaits:
+            slowness, widest = np.where(gaps < widest, gait.slowness, slowness), gait.radius
+        return costs + slowness * (2 - gaps / self.needed)
 
-    def search(self, start: int) -> tuple[Array, NDArray[np.int32]]:
+    def search(
+        self, start: int, closed: NDArray[np.bool_] | None
+    ) -> tuple[Array, NDArray[np.int32]]:
         """The least cost from a node to every other, and the node before each on the way.
 
+        It takes narrow ways, but not through the nodes that are `closed`. With None it takes none.
         A step may end too near a threat only if it widens the gap. So a robot that starts inside
         a margin can leave it, but none can enter one.
         """
@@ -82,7 +94,10 @@ class CostGrid:
         (rows, columns), count = self.gaps.shape, self.gaps.size
         own_costs = self.costs(self.gaps)
         gaps, costs = np.pad(self.gaps, 1, constant_values=-math.inf), np.pad(own_costs, 1)
-        least = np.minimum(self.gaps, self.needed)
+        limits = self.needed
+        if closed is not None:
+            limits = np.where(closed.reshape(rows, columns), self.needed, self.least)
+        least = np.minimum(self.gaps, limits)
         weights = np.empty((rows, columns, len(_MOVES)))
         for move, (di, dj) in enumerate(_MOVES):
             there = slice(1 + di, 1 + di + rows), slice(1 + dj, 1 + dj + columns)

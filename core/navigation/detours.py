@@ -24,7 +24,7 @@ class Detour(PlannedPath):
     def __init__(self, planned: PlannedPath, leg: int, passes: Mapping[int, float]) -> None:
         start, *rest = planned.points
         super().__init__(start, rest, planned.acceptance, planned.lookahead)
-        self.leg = leg
+        self.leg, self.passages = leg, planned.passages
         self.passes = passes
         """For each earlier waypoint, how far along the detour it is left behind."""
 
@@ -41,8 +41,9 @@ def plan_path(
 
     In arcs if the robot needs them and there is room, or else in legs. Raises NoPath.
     """
-    corners = plan(start, goal, acceptance, around, footprint)
+    corners, passages = plan(start, goal, acceptance, around, footprint)
     planned = PlannedPath(start, corners, acceptance, footprint.lookahead)
+    planned.passages = passages
     if not footprint.turning_radius or heading is None or len(corners) == 1:
         return planned
     reach = _MAX_ARC_LENGTH * footprint.length
@@ -66,7 +67,7 @@ def plan_detour(
         detour = _detour_in_arcs(path, position, heading, around, footprint)
         if detour is not None:
             return detour
-    leg = next((n for n in numbers if _fits(path, n, around, footprint)), numbers[-1])
+    leg = next((n for n in numbers if fits_at(path, n, around, footprint)), numbers[-1])
     begin = path.progress(position) if leg == path.target else path.marks[leg - 1]
     rejoin = _rejoin_distance(path, begin, leg, around, footprint)
 
@@ -90,7 +91,7 @@ def _detour_in_arcs(
     rejoin = min(max(rejoin, begin + 4 * footprint.turning_radius), path.marks[-1])
     leg = next(number for number in numbers if path.marks[number] >= rejoin)
     on_the_way = range(path.target, leg)
-    visited = [number for number in on_the_way if _fits(path, number, around, footprint)]
+    visited = [number for number in on_the_way if fits_at(path, number, around, footprint)]
     goals = [*(path.points[n] for n in visited), path.point_at(rejoin)]
     arcs = plan_arcs(position, heading, goals, path.acceptance, around, footprint)
     if arcs is None:
@@ -101,7 +102,8 @@ def _detour_in_arcs(
     return Detour(planned, leg, passes)
 
 
-def _fits(path: Path, waypoint: int, around: Surroundings, footprint: Footprint) -> bool:
+def fits_at(path: Path, waypoint: int, around: Surroundings, footprint: Footprint) -> bool:
+    """Whether the robot fits within the acceptance radius of a waypoint."""
     try:
         check_goal(path.points[waypoint], path.acceptance, around, footprint)
     except GoalRestricted:

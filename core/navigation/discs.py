@@ -57,20 +57,24 @@ def cover(obstacle: Obstacle) -> Iterator[Disc]:
 
     A disc at a depth t inside a side, with radius t + b, covers ±√(2tb + b²) of that side.
     """
-    x, y = obstacle.at
     if obstacle.size is None:
-        yield x, y, obstacle.radius or 0.0
+        yield *obstacle.at, obstacle.radius or 0.0
         return
-    half_x, half_y = obstacle.size[0] / 2, obstacle.size[1] / 2
+    for x, y, radius in _cover_box(obstacle.size[0] / 2, obstacle.size[1] / 2):
+        centre = complex(*obstacle.at) + obstacle.turn * complex(x, y)
+        yield centre.real, centre.imag, radius
+
+
+def _cover_box(half_x: float, half_y: float) -> Iterator[Disc]:
     depth = min(half_x, half_y)
     covered = math.sqrt(2 * depth * BULGE + BULGE**2)
     spine_x, spine_y = half_x - depth, half_y - depth
     steps = math.ceil((spine_x + spine_y) / covered)
     for step in range(steps + 1):
         share = 2 * step / steps - 1 if steps else 0.0
-        yield x + share * spine_x, y + share * spine_y, depth + BULGE
+        yield share * spine_x, share * spine_y, depth + BULGE
     while depth > covered:
         covered = max(covered - 2 * BULGE, BULGE)
         depth = (covered**2 - BULGE**2) / (2 * BULGE)
         for side_x, side_y in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
-            yield x + side_x * (half_x - depth), y + side_y * (half_y - depth), depth + BULGE
+            yield side_x * (half_x - depth), side_y * (half_y - depth), depth + BULGE

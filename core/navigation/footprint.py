@@ -7,6 +7,19 @@ import numpy as np
 
 from ..arrays import Array
 from ..descriptions.robot import Robot
+from ..gaits.ground import ground_gaits
+from ..gaits.lengthwise import MIN_JOINTS, lengthwise_wave
+from ..gaits.undulation import Undulation
+
+
+class NarrowGait(NamedTuple):
+    """A gait for gaps that are too narrow for the usual one."""
+
+    name: str
+    radius: float
+    """How far its line of travel must be from restricted places, in m."""
+    slowness: float
+    """The usual gait's speed over this one's."""
 
 
 class Footprint(NamedTuple):
@@ -20,6 +33,10 @@ class Footprint(NamedTuple):
     """The body's length."""
     turning_radius: float = 0.0
     """The radius of its tightest turn. 0 if it can turn in place."""
+    speed: float = 0.3
+    """Of its usual gait, in m/s."""
+    narrow_gaits: tuple[NarrowGait, ...] = ()
+    """From the widest to the narrowest."""
 
     @classmethod
     def of(cls, robot: Robot, margin: float | None = None) -> "Footprint":
@@ -30,8 +47,27 @@ class Footprint(NamedTuple):
         length = robot.length
         if robot.undulates:
             radius = robot.link.radius + 0.13 * length
-            return cls(radius, margin or 0.15 * length, length, 0.6 * length)
-        return cls(length / 2, margin or 0.25 * length, length)
+            wave = Undulation.of(robot)
+            speed = wave.stride * min(wave.fastest, 1.0)
+            return cls(radius, margin or 0.15 * length, length, 0.6 * length, speed)
+        gaits = ground_gaits(robot)
+        speed, narrow = gaits.stride * gaits.frequency, []
+        # It slithers only with room to spare. Where it must crawl, it may brush the sides.
+        for name, spare in (("slither", 0.03), ("crawl", -0.015)) * (robot.joints >= MIN_JOINTS):
+            wave = lengthwise_wave(robot, name)
+            slowness = max(speed / (wave.stride * wave.frequency), 1.0)
+            narrow.append(NarrowGait(name, wave.half_width + spare * length, slowness))
+        return cls(length / 2, margin or 0.25 * length, length, 0.0, speed, tuple(narrow))
+
+    @property
+    def least_gap(self) -> float:
+        """How far the line of its narrowest gait must be from restricted places."""
+        return self.narrow_gaits[-1].radius if self.narrow_gaits else self.radius
+
+    def gait_for(self, gap: float) -> str:
+        """The name of the widest narrow gait that fits a gap, or else of the narrowest."""
+        fitting = (gait.name for gait in self.narrow_gaits if gait.radius <= gap)
+        return next(fitting, self.narrow_gaits[-1].name)
 
     @property
     def preferred_gap(self) -> float:

@@ -1,20 +1,33 @@
 """Plans a short path that keeps a robot's footprint clear of restricted places."""
 
 import math
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..quantities.kinds import LENGTH, Point, show
 from .cost_grid import CostGrid
-from .discs import gaps_from
+from .discs import BULGE, gaps_from
 from .footprint import Footprint
+from .line_of_sight import Passage
+from .passages import fit_crossing
 from .surroundings import Surroundings, depths_within, straight_line
 
 _MAX_LINE_POINTS = 400
 """The most points at which the straight line is tested before a grid is built."""
 _GOAL_SHARE = 0.7
 """How far into the acceptance circle a path must get, as a share of its radius from the centre."""
+_MAX_CLOSINGS = 2
+"""How often a search is repeated without the gaps that no straight way fits."""
+
+
+class Plan(NamedTuple):
+    """The corners of a path after its start, and its legs through gaps, as on a `Path`."""
+
+    corners: list[Point]
+    passages: dict[int, Passage]
 
 
 class NoPath(Exception):
@@ -27,15 +40,15 @@ class GoalRestricted(NoPath):
 
 def plan(
     start: Point, goal: Point, acceptance: float, around: Surroundings, footprint: Footprint
-) -> list[Point]:
-    """The corners of a path after `start`, ending with `goal`. Floor not yet seen counts as free.
+) -> Plan:
+    """A path from `start` that ends with `goal`. Floor not yet seen counts as free.
 
     The search covers the floor round the two ends, and widens only if that holds no way.
     """
     check_goal(goal, acceptance, around, footprint)
     ends = np.array([start, goal], np.float64)
     if _is_line_clear(ends, around, footprint):
-        return [goal]
+        return Plan([goal], {})
     discs, spare = around.discs, footprint.preferred_gap + 0.5
     corners = [ends, discs[:, :2] - discs[:, 2:], discs[:, :2] + discs[:, 2:]]
     everything = np.vstack(corners if around.view is None else [ends, around.view])
@@ -45,14 +58,21 @@ def plan(
         low = np.maximum(ends.min(axis=0) - border, lowest)
         high = np.minimum(ends.max(axis=0) + border, highest)
         grid = CostGrid(low, high, around, footprint)
-        totals, before = grid.search(int(grid.nodes_at(complex(*start))))
-        nodes = _trace_back(grid, totals, before, ends[1], acceptance)
-        if nodes:
+        closed = np.zeros(len(grid.nodes), bool) if footprint.narrow_gaits else None
+        for attempt in count():
+            totals, before = grid.search(int(grid.nodes_at(complex(*start))), closed)
+            nodes = _trace_back(grid, totals, before, ends[1], acceptance)
+            if not nodes:
+                break
             points = np.vstack([ends[0], grid.nodes[nodes[1:-1]], ends[1]])
-            return [*_shorten(points, grid)[:-1], goal]
+            if closed is None:
+                return Plan([*_shorten(points, grid)[:-1], goal], {})
+            if found := _with_passages(points, closed, grid, around, footprint):
+                return found
+            closed = closed if attempt < _MAX_CLOSINGS else None
         is_enclosed = not grid.touches_edge(np.isfinite(totals))
         if is_enclosed or ((low == lowest).all() and (high == highest).all()):
-            raise NoPath(_explain_no_path(goal, is_enclosed, around, grid))
+            raise NoPath(_explain_no_path(goal, is_enclosed, around, grid, footprint))
         border *= 3
 
 
@@ -81,6 +101,23 @@ def check_goal(goal: Point, acceptance: float, around: Surroundings, footprint: 
     raise GoalRestricted(f"the goal {show(goal)} is {why}")
 
 
+def nearest_room(point: Point, around: Surroundings, footprint: Footprint) -> Point | None:
+    """A place near a crowded point at which the robot fits, or None if it is shut in.
+
+    It climbs the gap from the point, so it never goes through what crowds it.
+    """
+    turns = np.exp(1j * np.arange(16) * (math.tau / 16)) * 0.02 * footprint.length
+    place, wanted = np.array(point, np.float64), footprint.radius + footprint.margin / 3
+    gap = float(around.gaps(place[None], wanted)[0])
+    while 0 < gap < wanted and math.dist(place, point) < footprint.length:
+        ring = place + np.column_stack([turns.real, turns.imag])
+        gaps = around.gaps(ring, 2 * wanted)
+        if gaps.max() <= gap:
+            break
+        place, gap = ring[gaps.argmax()], float(gaps.max())
+    return (float(place[0]), float(place[1])) if gap >= footprint.radius else None
+
+
 def _is_line_clear(ends: Array, around: Surroundings, footprint: Footprint) -> bool:
     """Whether the straight line between two ends keeps the whole margin."""
     spacing = max(math.dist(*ends) / _MAX_LINE_POINTS, footprint.radius / 4)
@@ -101,6 +138,50 @@ def _trace_back(
     while before[nodes[-1]] >= 0:
         nodes.append(int(before[nodes[-1]]))
     return nodes[::-1]
+
+
+def _with_passages(
+    points: Array, closed: np.ndarray, grid: CostGrid, around: Surroundings, footprint: Footprint
+) -> Plan | None:
+    """The plan for a grid's steps, with a straight leg through each gap.
+
+    It is None if some gap has none. The nodes there are then added to `closed`.
+    """
+    gaps = grid.gaps.ravel()[grid.nodes_at(points @ (1, 1j))]
+    edges = np.flatnonzero(np.diff(gaps < grid.needed, prepend=False, append=False))
+    plan, lead, done, fits = Plan([], {}), points[:0], 0, True
+    for first, end in edges.reshape(-1, 2).tolist():
+        steps = points[max(first - 1, 0) : end + 1]
+        # Leaving the side of a threat, or ending near one, takes no narrow gait.
+        near_end = gaps[0] if first == 0 else gaps[-1] if end == len(points) else grid.needed
+        is_direct = math.dist(steps[0], steps[-1]) < 1.5 * (grid.needed - near_end) + 3 * grid.cell
+        is_edge = (
+            near_end < grid.needed
+            and is_direct
+            and gaps[first:end].min() > near_end - grid.cell / 2
+        )
+        if is_edge or end <= done:
+            continue
+        is_inside = first == 0 and gaps[0] < 0.8 * grid.needed
+        crossing = fit_crossing(steps, is_inside, grid, around, footprint)
+        if crossing is None:
+            tightest = points[first + gaps[first:end].argmin()]
+            closed |= np.hypot(*(grid.nodes - tightest).T) < grid.needed
+            fits = False
+            continue
+        before, after = points[done : max(first, done + 1)], points[min(end, len(points) - 1) :]
+        kept = before[: max(_nearest(before, crossing.entry), done == 0)]
+        plan.corners.extend(_shorten(np.vstack([lead, kept, crossing.entry]), grid))
+        plan.corners.append(crossing.exit)
+        plan.passages[len(plan.corners)] = crossing.passage
+        lead = np.array([crossing.exit])
+        done = min(len(points) - len(after) + _nearest(after, crossing.exit) + 1, len(points) - 1)
+    plan.corners.extend(_shorten(np.vstack([lead, points[done:]]), grid))
+    return plan if fits else None
+
+
+def _nearest(points: Array, place: Point) -> int:
+    return int(np.hypot(*(points - place).T).argmin())
 
 
 def _shorten(points: Array, grid: CostGrid) -> list[Point]:
@@ -127,9 +208,13 @@ def _shorten(points: Array, grid: CostGrid) -> list[Point]:
     return corners
 
 
-def _explain_no_path(goal: Point, is_enclosed: bool, around: Surroundings, grid: CostGrid) -> str:
+def _explain_no_path(
+    goal: Point, is_enclosed: bool, around: Surroundings, grid: CostGrid, footprint: Footprint
+) -> str:
     """The reason to give when a search has failed."""
     width = f"no gap on its map is safely over {_show_length(2 * grid.needed)} wide"
+    if grid.least < grid.needed:
+        width += f", or straight and over {_show_length(2 * footprint.least_gap + 2 * BULGE)}"
     if is_enclosed and around.view is not None:
         why = f"within the cameras' view {width}"
     elif is_enclosed:

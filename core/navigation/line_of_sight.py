@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,17 @@ from ..quantities.kinds import Point
 
 SPACING = 0.08
 """The distance between the points at which a path is tested for threats, in m."""
+
+
+class Passage(NamedTuple):
+    """A leg that goes through a gap, along the body's own length."""
+
+    gap: float
+    """The least distance from the leg to a restricted place, in m."""
+    gait: str
+    """The narrow gait that fits."""
+    has_room: bool
+    """Whether there is room to turn where it begins."""
 
 
 class Path:
@@ -30,6 +41,8 @@ class Path:
         self.target = 1
         """The current waypoint, counted from 1."""
         self.arrived = False
+        self.passages: dict[int, Passage] = {}
+        """The legs that go through gaps, by the waypoint at which each ends."""
         self.marks = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(self.points))]
         """How far along the path each point is."""
         self._directions = _directions(self.points)
@@ -42,15 +55,32 @@ class Path:
         return self.target == len(self.points) - 1
 
     @property
+    def passage(self) -> Passage | None:
+        """The current leg, if it goes through a gap."""
+        return self.passages.get(self.target)
+
+    @property
+    def bearing(self) -> float:
+        """The direction of the current leg, in rad."""
+        return math.atan2(*self._directions[self.target][::-1])
+
+    @property
     def laps(self) -> float:
         """How many times the robot has gone round the current waypoint."""
         return abs(self._angle_circled) / math.tau
 
     def restarted_at(self, position: Point) -> Self:
         """A copy with the same progress, whose current leg begins at `position`."""
-        start, *waypoints = *self.points[: self.target - 1], position, *self.points[self.target :]
+        # The line through a gap must stay where it is.
+        return self.with_point(
+            self.target - 1, self.points[self.target - 1] if self.passage else position
+        )
+
+    def with_point(self, number: int, point: Point) -> Self:
+        """A copy with the same progress, in which one point is moved. The start is number 0."""
+        start, *waypoints = *self.points[:number], point, *self.points[number + 1 :]
         path = type(self)(start, waypoints, self.acceptance, self.lookahead)
-        path.target, path.arrived = self.target, self.arrived
+        path.target, path.arrived, path.passages = self.target, self.arrived, dict(self.passages)
         return path
 
     def advance(self, position: Point) -> None:
@@ -153,12 +183,16 @@ class PlannedPath(Path):
         return self._on_leg(leg, ahead - self.marks[leg - 1])
 
     def _is_sharp(self, corner: int) -> bool:
-        """Whether a corner is over 60°. Cutting it would use up too much of the margin."""
+        """Whether a corner is over 60°, or at a gap. Cutting it would use up the margin."""
+        if corner in self.passages or corner + 1 in self.passages:
+            return True
         (cos, sin), (next_cos, next_sin) = self._directions[corner : corner + 2]
         return cos * next_cos + sin * next_sin < 0.5
 
     def _has_passed(self, position: Point) -> bool:
         """Whether the robot has crossed the line that halves the corner."""
+        if self.passage is not None:
+            return self._has_missed
         if self._is_sharp(self.target):
             return self._has_missed or super()._has_passed(position)
         (cos, sin), (next_cos, next_sin) = self._directions[self.target : self.target + 2]

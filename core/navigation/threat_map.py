@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..descriptions.world import Map
 from ..messages import Scan
 from .discs import Disc, as_discs, cover, enclose, gaps_from, least_gaps, near
 from .gaussians import THRESHOLD, Gaussians, fit_gaussians
+from .movers import MEMORY, Mover, MoverTracker, is_seen_empty
 
 CLUSTER_SIZE = 0.06
 """The side of one cluster's square, in m. Chosen small, so that doorways stay open."""
@@ -22,6 +24,8 @@ _OBSTACLE_TOLERANCE = 0.03
 """A point this near a known obstacle is a sighting of it, in m."""
 _POLE_TOLERANCE = 0.1
 """The same for a pole, which may be thicker above its base."""
+_GRAZE = 0.1
+"""A cluster this near to a point of the same scan is not cleared, in m."""
 
 Cell = tuple[int, int]
 
@@ -51,37 +55,79 @@ class ThreatMap:
         obstacles = np.add(self.known, (0, 0, _OBSTACLE_TOLERANCE))
         self._expected = np.vstack([obstacles, np.add(self.poles, (0, 0, _POLE_TOLERANCE))])
         self._cluster_size, self._capacity = cluster_size, capacity
+        self._cells: list[Cell | None] = []
+        """The square of each sensed disc. One that was merged has none."""
         self._clusters: dict[Cell, tuple[int, set[tuple[float, float]]]] = {}
         """For each square that may still grow, its row in `discs` and its points."""
         self._seen: set[tuple[float, float]] = set()
+        self._tracker = MoverTracker()
+
+    @property
+    def movers(self) -> list[Mover]:
+        """The threats that are seen to move. They are not among `discs`."""
+        return self._tracker.movers
 
     @property
     def sensed(self) -> Array:
         """The discs that come from sensed points."""
         return self.discs[len(self.known) :]
 
+    def moving_discs(self, seconds: float = 0.0) -> Array:
+        """The discs of the moving threats now, and along their way for the next `seconds`."""
+        times = np.linspace(0, seconds, 1 + math.ceil(2 * seconds)).tolist()
+        places = (
+            (each.place + each.velocity * t, each.radius) for each in self.movers for t in times
+        )
+        return as_discs((place.real, place.imag, radius) for place, radius in places)
+
     def gaussians(self) -> Gaussians:
         return fit_gaussians(self.discs, self.threshold)
 
-    def add(self, scan: Scan) -> None:
-        """Take in the points that the map does not already explain."""
+    def add(self, scan: Scan, time: float = 0.0) -> None:
+        """Clear what a scan shows to be empty, and add the points that the map does not explain.
+
+        `time` is when it was taken, in s.
+        """
         view = scan.view
         if view is not None and (self.view is None or not np.array_equal(view, self.view)):
             self.view = view
             self.revision += 1
-        if not len(scan.points):
-            return
         points = scan.points[np.isfinite(scan.points).all(axis=1)]
+        scan = replace(scan, points=points)
+        had_movers = bool(self.movers)
+        points = self._tracker.update(scan, _outside(points, self._expected), time)
+        self.revision += had_movers or bool(self.movers)
+        self._clear(scan)
         if scan.origin is None:
             points = self._not_seen_before(points)
-        for discs in (self._expected, self.sensed):
-            if len(points) and len(discs):
-                points = points[least_gaps(points, near(points, discs, 0.0)) > 0]
-        if len(points):
+        if len(points := _outside(points, self.sensed)):
             self._cluster(points)
             if len(self.sensed) > self._capacity:
                 self._coarsen(points)
             self.revision += 1
+
+    def _clear(self, scan: Scan) -> None:
+        """Drop the sensed discs that are seen to be empty, or are part of something that moves."""
+        sensed = self.sensed
+        if not len(sensed):
+            return
+        is_gone = is_seen_empty(sensed[:, :2], sensed[:, 2] + _OBSTACLE_TOLERANCE, scan)
+        if scan.origin is not None and len(scan.points):
+            # A ray that grazes a wall passes close by it for a long way.
+            doubted = np.flatnonzero(is_gone)
+            hits = np.column_stack([scan.points, np.zeros(len(scan.points))])
+            is_gone[doubted] = least_gaps(sensed[doubted, :2], hits) > _GRAZE
+        for mover in self.movers:
+            reach = mover.radius + abs(mover.velocity) * MEMORY + _OBSTACLE_TOLERANCE
+            is_gone |= gaps_from((mover.place.real, mover.place.imag), sensed) < reach
+        if not is_gone.any():
+            return
+        cells = [cell for cell, gone in zip(self._cells, is_gone.tolist(), strict=True) if not gone]
+        rows = enumerate(cells, len(self.known))
+        self._clusters = {cell: (row, self._clusters[cell][1]) for row, cell in rows if cell}
+        self.discs, self._cells = np.vstack([self.known, sensed[~is_gone]]), cells
+        self._seen.clear()
+        self.revision += 1
 
     def _not_seen_before(self, points: Array) -> Array:
         """The points that no earlier scan had, rounded.
@@ -102,6 +148,7 @@ class ThreatMap:
             cell = math.floor(x / size), math.floor(y / size)
             if cell not in self._clusters:
                 self._clusters[cell] = rows, set()
+                self._cells.append(cell)
                 rows += 1
             row, members = self._clusters[cell]
             members.add((x, y))
@@ -124,7 +171,14 @@ class ThreatMap:
                 groups[x, y].append(row)
         merged = as_discs(enclose(far[rows]) for rows in groups.values())
         self.discs = np.vstack([self.known, kept, merged])
-        self._clusters.clear()
+        self._clusters, self._cells = {}, [None] * len(self.sensed)
+
+
+def _outside(points: Array, discs: Array) -> Array:
+    """The points that are in none of the discs."""
+    if not len(points) or not len(discs):
+        return points
+    return points[least_gaps(points, near(points, discs, 0.0)) > 0]
 
 
 def _rounded(points: Array) -> list[list[float]]:

@@ -1,12 +1,14 @@
 """The point that the robot chases: ahead on its path, or on a way round a threat."""
 
+import math
+
 import numpy as np
 
 from ..arrays import Array
 from ..quantities.kinds import LENGTH, Point, show
-from .detours import Detour, plan_detour, plan_path
+from .detours import Detour, fits_at, plan_detour, plan_path
 from .footprint import Footprint
-from .grid_planner import NoPath, check_goal
+from .grid_planner import NoPath, check_goal, nearest_room
 from .line_of_sight import SPACING, Path, PlannedPath
 from .surroundings import Surroundings, straight_line
 from .turn_constraint import TurnConstraint
@@ -37,9 +39,12 @@ class VirtualTarget:
         turns_wide = footprint.turning_radius > 0
         self._turning = TurnConstraint(footprint, path.acceptance) if turns_wide else None
         self._blocked: bool | None = None
+        self._wanted: dict[int, Point] = {}
+        """Each waypoint that has been moved away from a threat, as it was given."""
         if avoid:
+            self._make_room(len(path.points) - 1, around)
             try:
-                check_goal(path.points[-1], path.acceptance, around, footprint)
+                check_goal(self.path.points[-1], path.acceptance, around, footprint)
             except NoPath as error:
                 self.impasse = str(error)
 
@@ -50,7 +55,15 @@ class VirtualTarget:
     def advance(self, position: Point) -> None:
         """Move on along the path, and along any detour, as far as the robot has come."""
         path = self.path
-        path.advance(position)
+        if self.detour is None or self.detour.passage is None:
+            path.advance(position)
+        for number in [each for each in self._wanted if each < path.target or path.arrived]:
+            wanted = self._wanted.pop(number)
+            missed_by = math.dist(position, wanted)
+            self.notes.append(
+                f"passed waypoint {number}, {show(wanted)}, at {missed_by:.2f} m: "
+                "an obstacle crowds it, and nearer is not safe"
+            )
         if path.laps >= _MAX_LAPS and not path.arrived:
             self.impasse = (
                 f"the robot has circled {show(path.points[-1])} {_MAX_LAPS} times without coming "
@@ -77,7 +90,14 @@ class VirtualTarget:
         if self._blocked is None:
             begin = path.progress(position)
             end = min(begin + self._footprint.horizon, max(path.marks[-1] - path.acceptance, begin))
-            self._blocked = _violates_gap(path.stretch(begin, end), around, self._footprint.radius)
+            # A leg through a gap was fitted to that gap, and `look_ahead` watches it.
+            end = min([end, *(path.marks[leg - 1] for leg in path.passages if leg >= path.target)])
+            way = path.stretch(begin, max(begin, end))
+            self._blocked = (
+                end >= begin
+                and not path.passage
+                and _violates_gap(way, around, self._footprint.radius)
+            )
         return self._blocked
 
     def look_ahead(self, position: Point, heading: float | None, around: Surroundings) -> None:
@@ -85,6 +105,8 @@ class VirtualTarget:
         was_blocked, self._blocked = self._blocked, None
         if not self._avoid or self.impasse is not None:
             return
+        if not isinstance(self.path, PlannedPath) and not (self.detour and self.detour.passage):
+            self._make_room(self.path.target, around)
         path, footprint = self.path, self._footprint
         try:
             if not isinstance(path, PlannedPath):
@@ -102,6 +124,18 @@ class VirtualTarget:
         if self._turning is not None and heading is not None:
             aim = (self.detour or self.path).aim(position)
             self._turning.update(position, heading, aim, around)
+
+    def _make_room(self, number: int, around: Surroundings) -> None:
+        """Move a waypoint at which the robot does not fit to the nearest place at which it does."""
+        path = self.path
+        if isinstance(path, PlannedPath) or fits_at(path, number, around, self._footprint):
+            return
+        wanted = self._wanted.get(number, path.points[number])
+        if (room := nearest_room(wanted, around, self._footprint)) is not None:
+            self._wanted[number] = wanted
+            self.path, self.detour = path.with_point(number, room), None
+        elif self._wanted.pop(number, None):
+            self.path = path.with_point(number, wanted)
 
     def _needs_detour(self, position: Point, around: Surroundings) -> bool:
         """Whether the way just ahead is too tight, so that a new detour must be planned."""
@@ -126,13 +160,28 @@ class VirtualTarget:
                 self.notes.append(f"left out {waypoint}: there is no room for the robot there")
             path.skip()
         ends_on_leg = path.target == detour.leg and detour.points[-1] != path.points[detour.leg]
-        has_rejoined = ends_on_leg and detour.marks[-1] - progress <= detour.lookahead
+        is_through = detour.target > max(detour.passages, default=0)
+        has_rejoined = (
+            ends_on_leg and is_through and detour.marks[-1] - progress <= detour.lookahead
+        )
         if has_rejoined or path.arrived or path.target > detour.leg:
             self.detour = None
 
     def _is_stale(self, planned: PlannedPath, position: Point, around: Surroundings) -> bool:
         """Whether a path is tighter than when it was planned, or the robot has strayed off it."""
         footprint, begin = self._footprint, planned.progress(position)
+        if (passage := planned.passage) is not None:
+            # The body is in the gap, or about to be. It gives up only on one that has closed.
+            gap = float(
+                around.gaps(
+                    planned.stretch(begin, planned.marks[planned.target]), 2 * footprint.radius
+                ).min()
+            )
+            if gap < passage.gap - _GAP_TOLERANCE:
+                planned.passages[planned.target] = passage._replace(
+                    gap=gap, gait=footprint.gait_for(gap)
+                )
+            return gap < footprint.least_gap / 2
         chord = straight_line(position, planned.aim(position), SPACING)
         ahead = planned.stretch(begin, begin + self._footprint.horizon)
         gaps = around.gaps(np.vstack([chord, ahead]), footprint.acceptable_gap)

@@ -43,7 +43,8 @@ def parameters_of(declared: type) -> dict[str, Parameter]:
     """Each public annotated attribute of a class. One with no default is required."""
     parameters = {}
     if issubclass(declared, BaseModel):
-        for name, field in declared.model_fields.items():
+        for attribute, field in declared.model_fields.items():
+            name = field.alias or attribute  # A key such as `from` cannot be an attribute.
             kind = _annotated_kind(field.annotation, field.metadata)
             default = None if field.is_required() else field.get_default(call_default_factory=True)
             parameters[name] = Parameter(name, kind, field.is_required(), default)
@@ -120,5 +121,5 @@ def parameter_help(declared: type) -> dict[str, str]:
         for pair in pairwise(getattr(definition, "body", [])):
             match pair:
                 case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(ast.Constant(str(text))):
-                    found[name] = " ".join(text.split())
+                    found[name.removesuffix("_")] = " ".join(text.split())
     return found

@@ -9,7 +9,7 @@ from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.kinematics import station_weights
-from ..sim.model import OBSTACLE_HEIGHT
+from ..sim.scenery import OBSTACLE_HEIGHT
 from ..vision.opencv import cv2
 from ..vision.projection import Picture, Projection, at_height, to_int
 from ..vision.survey import marker_cells

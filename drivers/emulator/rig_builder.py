@@ -9,7 +9,7 @@ from ..driver import DriverFault
 from ..rig.description import Rig
 from ..servos import dynamixel_tables as tables
 from ..servos.description import ServoWiring
-from ..sim.model import OBSTACLE_HEIGHT
+from ..sim.scenery import OBSTACLE_HEIGHT
 from ..vision.description import Camera, Obstacles
 from ..vision.survey import survey
 from .camera_layout import CameraLayout

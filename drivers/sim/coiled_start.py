@@ -36,7 +36,7 @@ def coil_up(
         posture.axes[0],
     )
     left = np.cross(axis, forward) if robot.chain.is_yaw[0] else axis
-    data.qpos[:3] = posture.points[0] + (*pole.at, height)
+    data.qpos[:3] = posture.points[0] + (*pole.at, height + setup.world.ground_at(pole.at))
     frame = np.column_stack([forward, left, np.cross(forward, left)])
     mujoco.mju_mat2Quat(data.qpos[3:7], frame.ravel())
     data.qpos[7:] = coil.angles(robot.chain)

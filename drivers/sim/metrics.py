@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
+from ...core.quantities.kinds import show
 from ..driver import Truth
 
 _BATCH = 250
@@ -25,12 +26,16 @@ class TruthMetrics:
         # Each obstacle is a box with rounded corners, grown by the body's radius.
         self._centres = np.array([complex(*each.at) for each in world.obstacles])
         self._corners = np.array([complex(*each.size or (0, 0)) / 2 for each in world.obstacles])
+        self._turns = np.array([each.turn for each in world.obstacles])
+        self._is_moving = np.array([each.moves is not None for each in world.obstacles], bool)
         self._rounding = robot.link.radius + np.array([o.radius or 0 for o in world.obstacles])
         self._centre_weights = robot.chain.centre_weights
         self._ticks: list[tuple[Array, Array]] = []
         self._centre: Array | None = None
         self._max_height = self._distance = self._peak_torque = self._effort = 0.0
-        self._clearance = math.inf
+        self._clearance, self._count = math.inf, 0
+        self._touched: dict[int, float] = {}
+        """For each obstacle that was touched, when it first was."""
 
     def add(self, backbone: Array, torques: Array) -> None:
         """Take in one tick. The arrays are kept, so they must not change."""
@@ -50,6 +55,15 @@ class TruthMetrics:
             self._effort,
         )
 
+    def touches(self) -> list[str]:
+        """A line for each obstacle that the body has touched."""
+        self._process_batch()
+        return [
+            f"the robot touched the {'moving ' * bool(self._is_moving[row])}obstacle at "
+            f"{show(self._obstacles[row].at)}, first at {time:.1f} s"
+            for row, time in sorted(self._touched.items(), key=lambda each: each[1])
+        ]
+
     def _process_batch(self) -> None:
         if not self._ticks:
             return
@@ -65,6 +79,7 @@ class TruthMetrics:
         self._effort += float(squares.sum()) * self._period
         if self._obstacles:
             self._update_clearance(backbones)
+        self._count += len(backbones)
 
     def _update_clearance(self, backbones: Array) -> None:
         """Lower the least clearance, exactly for each link as seen from above.
@@ -74,18 +89,26 @@ class TruthMetrics:
         points = backbones[..., 0] + 1j * backbones[..., 1]
         middle = points.mean()
         spread = np.abs(points - middle).max()
-        lower_bounds = _box_gaps(middle - self._centres, self._corners) - self._rounding - spread
-        for row in np.argsort(lower_bounds):
-            if lower_bounds[row] >= self._clearance:
+        lower_bounds = _box_gaps((middle - self._centres) / self._turns, self._corners)
+        lower_bounds -= self._rounding + spread
+        lower_bounds[self._is_moving] = -math.inf
+        times = (self._count + np.arange(len(points))) * self._period
+        for row in np.argsort(lower_bounds).tolist():
+            if lower_bounds[row] >= max(self._clearance, 1e-9):
                 break
-            offsets, corner = points - self._centres[row], self._corners[row]
-            gap = _box_gaps(offsets, corner).min()
+            obstacle, corner = self._obstacles[row], self._corners[row]
+            offsets = (points - obstacle.place_at(times)[:, None]) / obstacle.turn
+            gaps = _box_gaps(offsets, corner).min(axis=1)
             # A link comes nearest to a box at one of its own ends, or at one of the box's corners.
             fronts, links = offsets[:, :-1], np.diff(offsets)
             for each in np.unique([corner, -corner, corner.conj(), -corner.conj()]):
                 shares = ((each - fronts) * links.conj()).real / (np.abs(links) ** 2 + 1e-18)
-                gap = min(gap, np.abs(fronts + shares.clip(0, 1) * links - each).min())
-            self._clearance = min(self._clearance, float(gap - self._rounding[row]))
+                nearest = np.abs(fronts + shares.clip(0, 1) * links - each).min(axis=1)
+                gaps = np.minimum(gaps, nearest)
+            gaps -= self._rounding[row]
+            self._clearance = min(self._clearance, float(gaps.min()))
+            if gaps.min() <= 0:
+                self._touched.setdefault(row, float(times[(gaps <= 0).argmax()]))
 
 
 def _box_gaps(offsets: _Points, corners: _Points) -> Array:

@@ -6,6 +6,7 @@ The first actuators are the servos, whose gains `SimulatedServos` sets.
 A robot with a skin slides in the plane, clear of the floor.
 """
 
+import cmath
 import math
 from collections.abc import Iterator
 from itertools import combinations
@@ -15,22 +16,24 @@ import mujoco
 from ...core.descriptions.chain import Chain
 from ...core.descriptions.parts import Link
 from ...core.descriptions.robot import Robot
+from ...core.descriptions.terrain import ground_height, slabs_of
 from ...core.descriptions.world import World
 from ...core.kinematics import joint_axes
+from .scenery import scenery
 from .skin import skin_actuators
 
 LONGEST_STEP = 0.005
 """The longest physics step, in s. Sidewinding speed is within 1% of that at 1 ms."""
-OBSTACLE_HEIGHT = 0.4
-"""How tall every obstacle is, in m: too tall to crawl over."""
 _PLANAR_ROOT = "".join(
     f'<joint type="{kind}" axis="{axis}" limited="false" armature="0" frictionloss="0"/>'
     for kind, axis in (("slide", "1 0 0"), ("slide", "0 1 0"), ("hinge", "0 0 1"))
 )
 
 
-def build_model(robot: Robot, world: World, timestep: float, extra: str = "") -> mujoco.MjModel:
-    """The compiled model. `extra` is more MJCF, placed at the top level."""
+def build_model(
+    robot: Robot, world: World, timestep: float, extra: str = "", seed: int = 0
+) -> mujoco.MjModel:
+    """The compiled model. `extra` is more top-level MJCF, and `seed` draws rough ground."""
     servo = robot.servo
     excluded = "".join(
         f'<exclude body1="link{a}" body2="link{b}"/>' for a, b in _near_links(robot.chain)
@@ -50,8 +53,8 @@ def build_model(robot: Robot, world: World, timestep: float, extra: str = "") ->
       </default>
       <worldbody>
         {floor}
-        {"".join(_scenery(world))}
-        {_chain(robot, world)}
+        {scenery(world, seed)}
+        {_chain(robot, world, seed)}
       </worldbody>
       <contact>{excluded}</contact>
       <actuator>{servos}{skin_actuators(robot) if robot.skin else ""}</actuator>
@@ -68,34 +71,26 @@ def _near_links(chain: Chain) -> Iterator[tuple[int, int]]:
             yield a, b
 
 
-def _scenery(world: World) -> Iterator[str]:
-    half = OBSTACLE_HEIGHT / 2
-    for number, obstacle in enumerate(world.obstacles):
-        if obstacle.size is None:
-            shape = f'type="cylinder" size="{obstacle.radius} {half}"'
-        else:
-            shape = f'type="box" size="{obstacle.size[0] / 2} {obstacle.size[1] / 2} {half}"'
-        x, y = obstacle.at
-        yield f'<geom name="obstacle{number}" {shape} pos="{x} {y} {half}"/>'
-    for pole in world.poles.values():
-        # Of two touching shapes, the one with the higher priority sets the friction.
-        base, surface = (
-            0.0,
-            "" if pole.friction is None else f'friction="{pole.friction}" priority="1"',
-        )
-        for section in pole.stack:
-            yield (
-                f'<geom type="cylinder" size="{section.diameter / 2} {section.height / 2}" '
-                f'pos="{pole.at[0]} {pole.at[1]} {base + section.height / 2}" {surface}/>'
-            )
-            base += section.height
+def _start_height(robot: Robot, world: World, seed: int) -> float:
+    """The height of the highest ground under the straight body, from which it settles."""
+    slabs, (x, y), facing = slabs_of(world.terrain, seed), world.start.at, world.start.facing
+    radius, count = float(robot.chain.radii.max()), 2 * robot.joints
+    slabs = [each for each in slabs if math.dist(each.at, (x, y)) < robot.length + max(each.size)]
+    places = (
+        complex(x, y)
+        + cmath.rect(1, facing)
+        * complex(along * (robot.length / 2 + radius) / count, side * radius)
+        for along in range(-count, count + 1)
+        for side in (-1, 1)
+    )
+    return max(ground_height(slabs, (each.real, each.imag)) for each in places) + radius
 
 
-def _chain(robot: Robot, world: World) -> str:
+def _chain(robot: Robot, world: World, seed: int) -> str:
     links, facing = robot.chain.links, world.start.facing
     x = world.start.at[0] + robot.length / 2 * math.cos(facing)
     y = world.start.at[1] + robot.length / 2 * math.sin(facing)
-    places = [f'pos="{x} {y} {robot.chain.radii.max()}" euler="0 0 {facing + math.pi}"']
+    places = [f'pos="{x} {y} {_start_height(robot, world, seed)}" euler="0 0 {facing + math.pi}"']
     places += [f'pos="{link.length} 0 0"' for link in links]
     joints = [_PLANAR_ROOT if robot.skin else "<freejoint/>"]
     for n, (x, y, z) in enumerate(joint_axes(robot), 1):

@@ -15,6 +15,7 @@ from .events import Events
 from .metrics import TruthMetrics
 from .model import LONGEST_STEP, build_model
 from .scanner import Scanner
+from .scenery import SCANNED_GROUP
 from .sensors import ServoSensors
 from .servos import SimulatedServos
 from .skin import SkinStepper
@@ -38,18 +39,22 @@ class Simulator(Driver):
         self._steps = math.ceil(setup.period / LONGEST_STEP - 1e-9)
         self._ticks, self.time = 0, 0.0
         self._events = Events(setup)
-        self.model = build_model(robot, world, setup.period / self._steps, self._events.mjcf())
+        timestep = setup.period / self._steps
+        self.model = build_model(robot, world, timestep, self._events.mjcf(), setup.seed)
         self.data = mujoco.MjData(self.model)
         self.servos = SimulatedServos(robot, self.model, self.data)
         self._skin = robot.skin and SkinStepper(robot, robot.skin, self.model, self.data)
         self._sensors = ServoSensors(robot, self.servos)
-        self._tracker = Tracker(robot, world.map(), np.random.default_rng(setup.seed))
-        self._scanner = Scanner(world, np.random.default_rng([setup.seed, 1]))
+        self._tracker = Tracker(robot, world, np.random.default_rng(setup.seed))
+        self._scanner = Scanner(
+            world, self.model, self.data, np.random.default_rng([setup.seed, 1])
+        )
         self._metrics = TruthMetrics(robot, world, setup.period)
         self._sites = np.array(
             [self.model.site(f"backbone{n}").id for n in range(robot.joints + 2)]
         )
         self._links = np.array([self.model.body(f"link{n}").id for n in range(robot.joints + 1)])
+        self._moving = [obstacle for obstacle in world.obstacles if obstacle.moves]
         self._backbone = np.zeros((robot.joints + 2, 3))
 
     def open(self) -> Command:
@@ -78,6 +83,9 @@ class Simulator(Driver):
         if command.is_relaxed != self.servos.is_relaxed:
             self.servos.is_relaxed = command.is_relaxed
             self.servos.configure()
+        for place, obstacle in zip(self.data.mocap_pos, self._moving, strict=True):
+            centre = obstacle.place_at(self.time + self.setup.period)
+            place[:2] = centre.real, centre.imag
         due = self.data.time + self.setup.period
         with _quiet_mujoco():
             for steps in self.servos.drive(command.angles, self._steps):
@@ -104,12 +112,15 @@ class Simulator(Driver):
     def truth(self) -> Truth:
         return self._metrics.truth()
 
+    def warnings(self) -> list[str]:
+        return self._metrics.touches()
+
     def _check_room(self) -> None:
         model, contacts = self.model, self.data.contact
         for geoms in contacts.geom[contacts.dist < -1e-3]:
-            for geom in geoms[model.geom_bodyid[geoms] == 0]:
+            for geom in geoms[model.geom_group[geoms] == SCANNED_GROUP]:
                 kind = "obstacle" if model.geom(geom).name.startswith("obstacle") else "pole"
-                place = show(model.geom_pos[geom, :2].tolist())
+                place = show(self.data.geom_xpos[geom, :2].tolist())
                 raise DriverFault(
                     f"the robot starts inside the {kind} at {place}. It is "
                     f"{show(self.setup.robot.length, LENGTH)} long: move one of them, "

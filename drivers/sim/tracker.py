@@ -7,7 +7,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
-from ...core.descriptions.world import Map
+from ...core.descriptions.terrain import ground_height, smooth_slabs
+from ...core.descriptions.world import World
 from ...core.kinematics import marker_weights
 from ...core.messages import MARKERS, Observation
 from ...core.navigation.chassis import is_compact, ring_markers
@@ -25,8 +26,9 @@ HEIGHT_BIAS = 0.008
 class Tracker:
     """Overhead cameras give no height on the floor, and only the height of a coil on a pole."""
 
-    def __init__(self, robot: Robot, map: Map, random: np.random.Generator) -> None:
-        self._robot, self._poles, self._random = robot, map.poles.values(), random
+    def __init__(self, robot: Robot, world: World, random: np.random.Generator) -> None:
+        self._robot, self._poles, self._random = robot, world.map().poles.values(), random
+        self._slabs = smooth_slabs(world.terrain)
         self._weights = marker_weights(robot.chain, MARKERS)
         self._height_bias = random.normal(0.0, HEIGHT_BIAS)
         self._in_transit = deque[tuple[float, Array]]()
@@ -54,13 +56,14 @@ class Tracker:
 
     def _from_above(self, markers: Array) -> Array | None:
         """What the cameras make of the true markers. None for a shape that they cannot match."""
-        robot, height = self._robot, markers[:, 2].mean()
-        is_coil = height > 1.5 * robot.link.radius and is_compact(robot, markers)
+        robot, (x, y, height) = self._robot, markers.mean(axis=0).tolist()
+        ground = ground_height(self._slabs, (x, y))
+        is_coil = height - ground > 1.5 * robot.link.radius and is_compact(robot, markers)
         for pole in self._poles if is_coil else ():
             gaps = np.hypot(*(markers[:, :2] - pole.at).T) - pole.diameter / 2
             if (gaps < 3 * robot.link.radius).sum() >= 3:
                 height += self._random.normal(self._height_bias, MARKER_NOISE)
                 return ring_markers(robot, pole, MARKERS, height)
-        if height > robot.link.radius + 0.15 * robot.length:
+        if height - ground > robot.link.radius + 0.15 * robot.length:
             return None
         return self._random.normal(markers, MARKER_NOISE) * (1, 1, math.nan)

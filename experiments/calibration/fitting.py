@@ -145,7 +145,8 @@ def _fill_in_gaits(robot: Robot) -> Robot | None:
 
 def _performance(robot: Robot) -> dict[str, float | None]:
     """Measure the figures that `calibrate` prints, in SI units, as means over the floors."""
-    straight = [steady_motion(robot, "conical_sidewinding", each, 3) for each in FRICTIONS]
+    unsteered = f"conical_sidewinding: {{taper: {ground_gaits(robot).trim:.6f}}}"
+    straight = [steady_motion(robot, unsteered, each, 3) for each in FRICTIONS]
     turning, runs = measure_turning(robot, 3), [follow_test_path(robot, each) for each in FRICTIONS]
     arrived, gaits = all(run.status == "success" for run in runs), ground_gaits(robot)
     offsets = [run.truth.cross_track_rms or 0.0 for run in runs if run.truth]

@@ -65,7 +65,9 @@ class ChangeTopics:
         self._revision = threats.revision
         wait = max(_THREATS_PERIOD, len(threats.discs) / _MAX_DISCS_PER_SECOND)
         self._threats_due = self._run.time + wait
-        shapes = _flattened(discs=threats.discs, view=threats.view)
+        shapes = _flattened(
+            discs=np.vstack([threats.discs, threats.moving_discs(2.0)]), view=threats.view
+        )
         self._post("/threats", shapes | {"reach": self._threats.footprint.radius})
 
     def _names_changed(self) -> bool:

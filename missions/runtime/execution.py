@@ -324,6 +324,7 @@ class Execution:
             driver=self.driver.statistics(),
             traceback=ending.error and users_traceback(ending.error),
             unverified=list(self._unverified.values()),
+            warnings=[*(each.message for each in self.mission.warnings), *self.driver.warnings()],
         )
 
 

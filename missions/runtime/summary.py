@@ -48,6 +48,8 @@ class Summary:
     """Of an exception in a user's own code. It is not part of the JSON."""
     unverified: list[str] = field(default_factory=list)
     """What the result rests on that was counted and not measured, such as a height."""
+    warnings: list[str] = field(default_factory=list)
+    """What `check` warned of for this seed, and the obstacles that were touched."""
 
     def as_json(self) -> dict[str, Any]:
         """The summary as `serpenoid run --json` prints it."""

@@ -6,6 +6,8 @@ subtrees:
         # `require` is tested only at the start, so a turn that began at 45° goes on to 15°.
         # Only an error above 94° breaks into a turn, so the robot cannot dither at 90°.
         - reactive_fallback:
+            - pass_gap:
+              require: los.narrow
             - reversal:
               require: abs(los.heading_error) > 94 deg
             - sequence:
@@ -21,6 +23,19 @@ subtrees:
               skip_if: not (known(los.heading_error) and abs(los.heading_error) > 100 deg)
             - serpentine
           until: los.arrived
+
+  pass_gap:
+    description: Lines up before a gap that the path goes through, and passes it head first.
+    tree:
+      by_body:
+        - sequence:
+            - line_up
+            - reactive_fallback:
+                - crawl:
+                  require: los.tight
+                - slither
+          until: not los.narrow
+        - fail: {reason: the robot cannot travel head first, kind: no_path}
 
   follow_path:
     description: Sets a path through the waypoints, and follows it to the end.

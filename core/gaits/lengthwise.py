@@ -1,0 +1,105 @@
+"""Travel along the body's own length, for a snake with joints that pitch and joints that yaw.
+
+With θ = Ω·c + φ, the lateral wave is sidewinding's, and the dorsal one has two parts:
+
+    lateral = A·sin θ        dorsal = f·A_d·sin(2θ + δ) + A·(crab − turn·c/c_max)·cos θ
+
+The first part presses down twice in each wave, where the body moves backward, and so drives it
+forward. The second is sidewinding's lift. Evenly it moves the body sideways, and with opposite
+signs at the two ends it turns it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..descriptions.robot import Robot
+from ..quantities.units import GRAVITY
+from .ground import MAX_PHASE_LAG, SPEED_SHARE, fastest_frequency, ground_gaits
+from .waves import wave_weights
+
+LengthwiseName = Literal["slither", "crawl"]
+
+MIN_JOINTS = 8
+"""With fewer, the pitch joints cannot draw the dorsal wave, which is half as long."""
+# These are fitted to simulated robots of 8 to 36 joints. benchmarks/constants.py fits the gains.
+SWINGS = {"slither": 0.9, "crawl": 0.5}
+"""How far the body's tangent swings, in rad."""
+LIFT_SHARE = 0.5
+"""A_d over A."""
+DORSAL_PHASE = 1.8
+"""δ, in rad."""
+STRIDE_GAIN = 0.27
+"""The stride in wavelengths, for each square radian of swing."""
+WIDTH_GAIN = 0.165
+"""How far the backbone swings to each side, in wavelengths for each radian of swing."""
+TURN_GAIN, CRAB_GAIN = 6.0, 5.0
+"""For a steering of 1: the turn in rad for each body length, and the travel sideways over ahead."""
+
+
+class Steering(NamedTuple):
+    """f, from 0 to 1, and the two steering terms. Positive is to the left of the travel."""
+
+    forward: float = 1.0
+    turn: float = 0.0
+    crab: float = 0.0
+
+
+@dataclass(frozen=True)
+class LengthwiseWave:
+    """One robot's slither or crawl, in SI units."""
+
+    amplitude: float
+    dorsal_amplitude: float
+    dorsal_phase: float
+    spatial_frequency: float
+    frequency: float
+    stride: float
+    """The distance travelled in one cycle."""
+    half_width: float
+    """How far the body's surface reaches to each side of its line of travel."""
+
+    def angles(
+        self, robot: Robot, phase: float, direction: int, steering: Steering, is_inverted: bool
+    ) -> Array:
+        """The joint angles in rad. With a `direction` of −1 and a falling phase, the tail leads."""
+        chain, (forward, turn, crab) = robot.chain, steering
+        theta = self.spatial_frequency * chain.offsets + phase
+        # On its back the body presses where it would lift. Sidewinding's part is the same.
+        lift = forward * self.dorsal_amplitude * (-1 if is_inverted else 1)
+        steer = self.amplitude * (crab - direction * turn * chain.offsets / chain.offsets.max())
+        dorsal = lift * np.sin(2 * direction * theta + self.dorsal_phase) + steer * np.cos(theta)
+        weights = wave_weights(chain, self.spatial_frequency)
+        return weights * np.where(chain.is_yaw, self.amplitude * np.sin(theta), dorsal)
+
+
+def lengthwise_wave(
+    robot: Robot, name: LengthwiseName, amplitude: float | None = None
+) -> LengthwiseWave:
+    """A robot's slither or crawl: as calibrated, with the rest derived from its body."""
+    fitted, spatial = getattr(robot.gaits, name), ground_gaits(robot).wave.spatial_frequency
+    wavelength, per_swing = math.tau * robot.chain.spacing / spatial, 2 * math.sin(spatial)
+    widest = float(wave_weights(robot.chain, spatial).max())
+    own = fitted.amplitude or min(SWINGS[name] * per_swing, 0.8 * robot.servo.range / widest)
+    amplitude = amplitude or own
+    scale, swing = amplitude / own, amplitude / per_swing
+    lift = (fitted.dorsal_amplitude or LIFT_SHARE * own) * scale
+    frequency = min(
+        SPEED_SHARE * fastest_frequency(robot, widest * max(amplitude, 2 * lift)),
+        2.4 * math.sqrt(GRAVITY / wavelength) / math.tau,
+        MAX_PHASE_LAG / robot.servo.lag / math.tau / 2,
+    )
+    # A wave of few links sticks out further at its corners.
+    sway, radius = WIDTH_GAIN * swing * wavelength * (1 + 0.6 * spatial**2), robot.chain.radii.max()
+    return LengthwiseWave(
+        amplitude,
+        lift,
+        DORSAL_PHASE if fitted.dorsal_phase is None else fitted.dorsal_phase,
+        spatial,
+        frequency,
+        stride=fitted.stride * scale**2 if fitted.stride else STRIDE_GAIN * wavelength * swing**2,
+        half_width=float(radius + ((fitted.width / 2 - radius) * scale if fitted.width else sway)),
+    )
