@@ -13,8 +13,9 @@ from serpenoid.core import Robot
 from serpenoid.core.climbing import coil
 from serpenoid.core.climbing.gait_parameters import climbing_coil
 from serpenoid.core.climbing.posture import in_pole_frame, radii_from_pole
-from serpenoid.core.gaits import ground
+from serpenoid.core.gaits import ground, lengthwise
 from serpenoid.core.kinematics import forward_kinematics
+from serpenoid.experiments.calibration.lengthwise import measure_lengthwise
 from serpenoid.experiments.calibration.runs import climb_per_radian, steady_motion
 from serpenoid.missions import load
 
@@ -54,16 +55,42 @@ def turn_gain(joints: int) -> float:
     return motion.turn_rate / motion.frequency * robot.length / ground.ground_gaits(robot).stride
 
 
+def slither_gain(joints: int) -> float:
+    robot = body(joints)
+    motion, wave = (
+        measure_lengthwise(robot, "slither"),
+        lengthwise.lengthwise_wave(robot, "slither"),
+    )
+    return lengthwise.STRIDE_GAIN * motion.headway / motion.frequency / wave.stride
+
+
+def width_gain(joints: int) -> float:
+    robot = body(joints)
+    motion, wave = (
+        measure_lengthwise(robot, "slither"),
+        lengthwise.lengthwise_wave(robot, "slither"),
+    )
+    radius = robot.link.radius
+    return lengthwise.WIDTH_GAIN * (motion.width / 2 - radius) / (wave.half_width - radius)
+
+
 def rows() -> Iterator[Row]:
     for module, name, fit, cases in (
         (coil, "POLYGON_CLEARANCE", polygon_clearance, (0.05, 0.07, 0.1, 0.12, 0.15, 0.2)),
         (coil, "CORNER_GAIN", corner_gain, (0.045, 0.05, 0.055, 0.06, 0.07)),
         (ground, "STRIDE_GAIN", stride_gain, (8, 12, 16, 20, 24)),
         (ground, "TURN_GAIN", turn_gain, (8, 12, 16, 20, 24)),
+        (lengthwise, "STRIDE_GAIN", slither_gain, (10, 12, 16, 20, 24)),
+        (lengthwise, "WIDTH_GAIN", width_gain, (10, 12, 16, 20, 24)),
     ):
         values, used = on_all_cores(fit, cases, name), getattr(module, name)
         fitted = f"{fmean(values):.3g} ({min(values):.3g} to {max(values):.3g})"
-        yield Row(name, fitted, f"{used:g}", min(values) <= used <= max(values))
+        yield Row(
+            f"{module.__name__.rpartition('.')[2]}.{name}",
+            fitted,
+            f"{used:g}",
+            min(values) <= used <= max(values),
+        )
 
 
 if __name__ == "__main__":

@@ -58,7 +58,8 @@ def mission_for(case: Case) -> Any:
 
 def attempt(case: Case) -> Outcome:
     summary = run(mission_for(case), case.seed, watchers=[size := MapSize()])
-    assert (truth := summary.truth) is not None
+    truth = summary.truth
+    assert truth is not None
     is_there = math.dist(truth.position[: len(case.goal)], case.goal) < 0.25
     touched = truth.min_clearance is not None and truth.min_clearance <= 0
     arrived = summary.status == "success" and is_there
@@ -193,7 +194,8 @@ def ground() -> Iterator[Row]:
     yield tally("a 5 cm kerb", over(KERB), 18)
     outcomes = on_all_cores(attempt, [over(ramp(40), 0.7)(seed) for seed in SEEDS], "steep")
     told = sum("steep" in (each.reason or "") for each in outcomes)
-    shown = f"{told} of 20 fail and say 'steep', in a median of {median(o.time for o in outcomes):.0f} s"
+    taken = median(each.time for each in outcomes)
+    shown = f"{told} of 20 fail and say 'steep', in a median of {taken:.0f} s"
     yield Row("a 40° ramp", shown, "20", told == 20)
 
 

@@ -4,7 +4,7 @@ import cmath
 import math
 from weakref import WeakKeyDictionary
 
-from ...core.arrays import wrap
+from ...core.arrays import clamp, wrap
 from ...core.navigation.line_of_sight import Path
 from ...core.navigation.movers import give_way
 from ...core.navigation.surroundings import Surroundings
@@ -83,6 +83,12 @@ class LineOfSight(Estimator):
             run.log(target.notes.pop(0))
         self.aim = target.aim(position, heading)
         self.path, self.detour, self.impasse = target.path, target.detour, target.impasse
+        if run.gait_state.footing.is_struggling and self.aim is not None:
+            # It slides along a step as it works at it, and turning back would pull it off again.
+            followed = self.detour or self.path
+            left = followed.distance(position) - followed.lookahead
+            ahead = cmath.rect(clamp(left, 0, 2 * run.robot.length), followed.bearing)
+            self.aim = self.aim[0] + ahead.real, self.aim[1] + ahead.imag
         if self._threats.map.movers and run.gait_state.avoids_threats and not self.narrow():
             self._give_way(run, position)
         else:

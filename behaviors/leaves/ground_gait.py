@@ -8,6 +8,7 @@ from annotated_types import Le
 from py_trees.common import Status
 
 from ...core.gaits import SidewindingParameters, Wave, sidewinding
+from ...core.gaits.footing import STEEP, USUAL, Footing
 from ...core.gaits.ground import fastest_frequency, ground_gaits, lifting_torque
 from ...core.gaits.levelling import Levelling
 from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Frequency, JointAngle
@@ -67,14 +68,18 @@ class FloorGait(SpatialGait):
         if position is None or path is None:
             return None
         distance = path.distance(position)
-        watchdog.approach((path, path.target), distance, self._stride, run.dt)
+        watchdog.approach((path, path.target), distance, self._stride, self.stuck_time(run))
         if watchdog.without_approach <= 3 * self._timeout:
             return None
         return self.fail_all(
             run,
-            f"is {distance:.2f} m from its waypoint, and has come no nearer for "
+            f"is {distance:.2f} m from its waypoint, and has come no nearer for over "
             f"{watchdog.without_approach:.0f} s: {BLOCKED}",
         )
+
+    def stuck_time(self, run: Context) -> float:
+        """The seconds that this tick counts toward failing. Trying other treads earns more time."""
+        return run.dt if self._state.footing.tread is USUAL else run.dt / 3
 
     def wait_for_heading(self, run: Context) -> Status:
         """Hold still while the heading is unknown, and fail if that lasts."""
@@ -138,6 +143,24 @@ class GroundGait(FloorGait):
     def start(self, run: Context) -> None:
         self._gaits = ground_gaits(run.robot, **{name: getattr(self, name) for name in _WAVE})
         self.begin(run, self._gaits.frequency, self._gaits.stride)
+        self._tilt: float | None = None
+        self._is_own_wave = all(getattr(self, name) is None for name in _WAVE)
+        if not self._is_own_wave:
+            self._state.footing = Footing()  # A wave that the mission gives is left as it is.
+
+    def keep_footing(self, run: Context, progress: float, cycles: float) -> None:
+        """Choose the tread, given the usual cycles' worth of progress made in `cycles` more."""
+        if self._is_own_wave:
+            if run.ticks % 10 == 0:
+                self._tilt = run.signal("robot.tilt")
+            self._state.footing.update(progress, cycles, self._tilt)
+
+    def why_stuck(self) -> str:
+        """The end of a failure's reason."""
+        tried = [tread.name for tread in self._state.footing.tried if tread is not USUAL]
+        tilt = math.degrees(self._tilt or 0.0)
+        slope = f" on a slope of {tilt:.0f} deg" if (self._tilt or 0.0) > STEEP else ""
+        return f"{slope}: {BLOCKED}" + f" (it tried {', '.join(tried)})" * bool(tried)
 
     def drive(
         self, run: Context, wave: Wave, frequency: float, shift: float, taper: float = 0.0
@@ -145,8 +168,9 @@ class GroundGait(FloorGait):
         """Advance the shared phase at `frequency` Hz, and propose the wave."""
         self._watchdog.without_position = 0.0
         phase = self._state.phase = self._state.phase + math.tau * frequency * run.dt
-        if (lift := self._state.footing.tread.lift) != 1 and self.dorsal_amplitude is None:
-            wave = replace(wave, dorsal_amplitude=lift * wave.dorsal_amplitude)
+        if (tread := self._state.footing.tread) is not USUAL:
+            swing, lift = tread.swing * wave.amplitude, tread.lift * wave.dorsal_amplitude
+            wave = replace(wave, amplitude=swing, dorsal_amplitude=lift)
         angles = sidewinding(run.robot.chain, wave, phase, shift, taper)
         run.propose(angles, gait=SidewindingParameters(phase, wave.amplitude, taper))
         return Status.RUNNING

@@ -5,12 +5,12 @@ import math
 from py_trees.common import Status
 
 from ...core.arrays import clamp, wrap
-from ...core.gaits.footing import STEEP, USUAL, Footing
+from ...core.gaits.footing import USUAL, Footing
 from ...core.gaits.ground import fastest_frequency
 from ...core.quantities.kinds import Angle, Duration
 from ..context import Context
 from ..use import Use
-from .ground_gait import BLOCKED, GroundGait
+from .ground_gait import GroundGait
 
 STEERING_GAIN = 1.8
 """The turn in one cycle, over the heading error. Tuned on benchmarks/rescue.py."""
@@ -21,7 +21,7 @@ HOLDING_SHARE = 0.6
 class ConicalSidewinding(GroundGait):
     """Sidewinds along the path, steering by tapering the wave. With no path it holds its heading.
 
-    On a path it flattens the wave on a slope, and tries a higher step when it is stuck.
+    With a tracker, it flattens its wave on a slope, and tries other waves when it is stuck.
     """
 
     taper: Angle | None = None
@@ -45,7 +45,6 @@ class ConicalSidewinding(GroundGait):
     def start(self, run: Context) -> None:
         super().start(run)
         self._held_axis: float | None = None
-        self._last_tilt: float | None = None
 
     def tick(self, run: Context) -> Status:
         if self.duration is not None and self.elapsed >= self.duration:
@@ -62,17 +61,10 @@ class ConicalSidewinding(GroundGait):
             return status
         if error is None:
             return self.wait_for_heading(run)
-        self._watchdog.without_stride += run.dt
+        self._watchdog.without_stride += self.stuck_time(run)
         if self._watchdog.without_stride > self._timeout:
-            tried = [tread.name for tread in self._state.footing.tried[1:]]
-            tilt = run.signal("robot.tilt") or 0.0
-            return self.fail_all(
-                run,
-                f"has gained less than {gaits.stride:.2f} m in {self._timeout:.0f} s"
-                + f" on a slope of {math.degrees(tilt):.0f} deg" * (tilt > STEEP)
-                + f": {BLOCKED}"
-                + f" (it tried {', '.join(tried)})" * bool(tried),
-            )
+            gained = f"has gained less than {gaits.stride:.2f} m in over {self._timeout:.0f} s"
+            return self.fail_all(run, gained + self.why_stuck())
         return self._steer(run, error)
 
     def _hold_heading(self, run: Context) -> Status:
@@ -82,12 +74,6 @@ class ConicalSidewinding(GroundGait):
         if axis is None or self._held_axis is None:
             return self._sidewind(run, self._gaits.trim)
         return self._steer(run, HOLDING_SHARE * wrap(self._held_axis - axis))
-
-    def _tilt(self, run: Context) -> float | None:
-        """The ground's tilt, which is worked out only a few times a second."""
-        if run.ticks % 10 == 0:
-            self._last_tilt = run.signal("robot.tilt")
-        return self._last_tilt
 
     def _steer(self, run: Context, error: float) -> Status:
         gaits, state = self._gaits, self._state
@@ -100,10 +86,8 @@ class ConicalSidewinding(GroundGait):
         # The wide end of the cone sets the pace. Its last joints matter little, and may clip.
         wide = gaits.wave.amplitude + 0.6 * abs(taper) * (run.robot.joints - 1) / 2
         frequency = self.frequency or min(gaits.frequency, fastest_frequency(run.robot, wide))
-        # A wave that the mission gives is left as it is.
-        is_own = self.frequency is None and self.dorsal_amplitude is None
-        if not (adapts and is_own):
-            state.footing = Footing() if state.footing.tread is not USUAL else state.footing
+        if not adapts and state.footing.tread is not USUAL:
+            state.footing = Footing()
         frequency *= state.footing.tread.pace
         position, axis = self._pose.position(), self._pose.axis()
         if position is None or axis is None:
@@ -113,8 +97,8 @@ class ConicalSidewinding(GroundGait):
             at, cycles = complex(*position), abs(frequency) * run.dt
             strides = state.drift.update(at, axis, state.direction, cycles, gaits.stride)
             self._watchdog.add_strides(strides)
-            if adapts and is_own:
-                state.footing.update(strides, cycles, self._tilt(run))
+            if adapts:
+                self.keep_footing(run, strides, cycles)
             if adapts and run.robot.gaits.sidewinding.trim is None and frequency > 0:
                 steered = (taper - gaits.trim) * gaits.curvature_per_taper
                 state.veer.update(axis, state.direction, steered, cycles, gaits)

@@ -27,7 +27,7 @@ from ..use import Use
 from .ground_gait import BLOCKED, FloorGait
 
 # These were tuned on the gaps of benchmarks/terrain.py.
-STEERING_GAIN = 0.6
+STEERING_GAIN = 0.9
 """The share of an error that is steered away in one cycle."""
 MAX_STEERING, MAX_STEERING_IN_GAP = 0.6, 0.25
 """Steering widens the wave: at 0.4, by about a quarter."""
@@ -74,7 +74,7 @@ class _LengthwiseGait(FloorGait):
         self._held_axis: float | None = None
         self._is_inverted, self._rightings = self._pose.is_inverted(), 0
         self._righting: Levelling | None = None
-        self._is_lined_up, self._cycles = False, 0.0
+        self._is_lined_up, self._cycles, self._forward = False, 0.0, 0.0
         self._last_place: complex | None = None
 
     def stop(self, run: Context) -> None:
@@ -156,7 +156,7 @@ class _LengthwiseGait(FloorGait):
     ) -> Steering:
         """For a heading error in rad, and an offset in m to the left of where it should be."""
         # The drive presses the body down, so without it the same steering does far more.
-        gain = STEERING_GAIN * (0.3 + 0.7 * forward) / self._wave.stride
+        gain = STEERING_GAIN * (0.3 + 0.7 * self._forward) / self._wave.stride
         turn, crab = gain * error * run.robot.length / TURN_GAIN, -gain * offset / CRAB_GAIN
         return Steering(forward, clamp(turn, -most, most), clamp(crab, -most, most))
 
@@ -164,6 +164,9 @@ class _LengthwiseGait(FloorGait):
         state, wave, cycles = self._state, self._wave, self._frequency * run.dt
         self._watchdog.without_position = 0.0
         self._cycles += cycles
+        # A drive that came on at once would swing the body round.
+        self._forward = min(steering.forward, self._forward + cycles)
+        steering = steering._replace(forward=self._forward)
         state.phase += state.direction * math.tau * cycles
         angles = wave.angles(run.robot, state.phase, state.direction, steering, self._is_inverted)
         gait = LengthwiseParameters(state.phase, wave.amplitude, steering.turn, steering.crab)

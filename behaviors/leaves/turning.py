@@ -13,7 +13,7 @@ from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
 from ..leaf import Gait
 from ..use import Use
-from .ground_gait import BLOCKED, GroundGait
+from .ground_gait import GroundGait
 
 DEFAULT_TOLERANCE = math.radians(15)
 BRAKING_TIME = 0.4
@@ -45,20 +45,24 @@ class _Turning(GroundGait):
         gaits = self._gaits
         if abs(error) < self._least_error - gaits.turn_per_cycle / 4:
             self._least_error, self._stuck = abs(error), 0.0
-        self._stuck += run.dt
+        self._stuck += self.stuck_time(run)
         if self._stuck > self._timeout:
-            return self.fail_all(
-                run,
-                f"is still {math.degrees(abs(error)):.0f} deg off after {self._timeout:.0f} s "
-                f"without progress: {BLOCKED}",
-            )
+            off = f"is still {math.degrees(abs(error)):.0f} deg off"
+            waited = f"after over {self._timeout:.0f} s without progress"
+            return self.fail_all(run, f"{off} {waited}{self.why_stuck()}")
         self._state.is_turning = True
         rate = gaits.turn_per_cycle * gaits.frequency
         braking_time = BRAKING_TIME + 2.5 * run.observation.marker_age
         pace = clamp(abs(error) / (rate * braking_time), MIN_PACE, 1)
         # The halves of the body sidewind opposite ways. Which goes left depends on the ratio.
         is_unshifted = (error > 0) == (self._wave.dorsal_ratio < 1)
-        pace *= abs(self._state.footing.tread.pace)
+        tread = self._state.footing.tread
+        pace = tread.pace * (pace if tread.pace > 0 else 1)
+        if self._stuck > 2 * self._state.period or tread.pace < 0:
+            self.keep_footing(run, 0.0, abs(tread.pace) * gaits.frequency * run.dt)
+        if pace < 0:
+            shift = self._state.direction * math.pi / 2
+            return self.drive(run, gaits.wave, pace * gaits.frequency, shift)
         return self.drive(run, self._wave, pace * gaits.frequency, 0 if is_unshifted else math.pi)
 
     def stop(self, run: Context) -> None:

@@ -24,6 +24,10 @@ _ROWS = {
     "cross_track_rms": ("cross-track RMS on it", 100, "{:.1f} cm"),
     "trim": ("trim", 1, "{:.4f} rad"),
     "curvature_per_taper": ("a in 1/R = a·k", 1, "{:.1f} /m/rad"),
+    "slither_speed": ("slithering speed", 1, "{:.3f} m/s"),
+    "slither_width": ("and its width", 100, "{:.0f} cm"),
+    "crawl_speed": ("crawling speed", 1, "{:.3f} m/s"),
+    "crawl_width": ("and its width", 100, "{:.0f} cm"),
     "climb_per_radian": ("climb per radian", 100, "{:.2f} cm"),
 }
 """For each measurement: its label, the factor from SI to the unit shown, and its format."""

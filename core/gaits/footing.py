@@ -4,22 +4,26 @@ from typing import NamedTuple
 
 
 class Tread(NamedTuple):
-    """Factors on the usual wave's lift and frequency. A negative pace backs away."""
+    """Factors on the usual wave's amplitudes and frequency. A negative pace backs away."""
 
     name: str
+    swing: float
     lift: float
     pace: float
 
 
-USUAL = Tread("the usual wave", 1.0, 1.0)
-FLAT = Tread("a flatter wave", 0.5, 0.65)
+USUAL = Tread("the usual wave", 1.0, 1.0, 1.0)
+FLAT = Tread("a flatter wave", 1.0, 0.5, 0.65)
 """It keeps more of the body on the ground, and climbs slopes that the usual wave slides down."""
-HIGH = Tread("a higher step", 1.6, 0.8)
-BACKING = Tread("backing off", 1.0, -0.8)
-_NEXT = {USUAL: FLAT, FLAT: HIGH, HIGH: BACKING, BACKING: FLAT}
+WIDE = Tread("a wider wave", 1.25, 1.0, 0.8)
+"""It reaches over a step. A higher lift alone would only tip the body over."""
+WIDEST = Tread("a still wider one", 1.5, 1.2, 0.66)
+BACKING = Tread("backing off", 1.0, 0.7, -0.9)
+TRIALS = [(USUAL, 1.0), (FLAT, 2.0), (WIDE, 3.0), (BACKING, 0.8), (WIDEST, 3.0), (BACKING, 1.3), (WIDE, 3.0)]
+"""Each tread in turn, with the cycles after which it is judged. The last leads to the second."""
 
-# These are in strides for each cycle, and were tuned on benchmarks/terrain.py.
-SLOW, STUCK, FREE = 0.35, 0.1, 0.8
+# These are shares of the usual progress in a cycle, and were tuned on benchmarks/terrain.py.
+SLOW, STUCK, FREE = 0.35, 0.18, 0.8
 STEEP = 0.14
 """The tilt in rad from which it treads flat without waiting to lose ground."""
 
@@ -30,23 +34,30 @@ class Footing:
     def __init__(self) -> None:
         self.tread = USUAL
         self.tried: list[Tread] = []
-        """The treads that have got nowhere since the robot last moved."""
-        self._cycles = self._strides = 0.0
+        """The treads that have got nowhere since the robot last moved freely."""
+        self._trial, self._cycles, self._progress = 0, 0.0, 0.0
 
-    def update(self, strides: float, cycles: float, tilt: float | None) -> None:
-        """Take in the strides gained in `cycles` more cycles, and the ground's tilt in rad."""
-        self._cycles, self._strides = self._cycles + cycles, self._strides + strides
+    @property
+    def is_struggling(self) -> bool:
+        """Whether it is at a step or in rubble, where it should push on and not turn aside."""
+        return self.tread not in (USUAL, FLAT)
+
+    def update(self, progress: float, cycles: float, tilt: float | None) -> None:
+        """Take in `cycles` more, with their progress in usual cycles, and the tilt in rad."""
+        self._cycles, self._progress = self._cycles + cycles, self._progress + progress
         is_steep = tilt is not None and tilt > STEEP
         if self.tread is USUAL and is_steep:
-            self._change_to(FLAT)
-        elif self._cycles >= (1 if self.tread in (USUAL, BACKING) else 2):
-            gain = self._strides / self._cycles
+            self._begin(1)
+        elif self._cycles >= TRIALS[self._trial][1]:
+            gain = self._progress / self._cycles
             if self.tread is BACKING or gain < (SLOW if self.tread is USUAL else STUCK):
                 self.tried += [self.tread] * (self.tread not in self.tried)
-                self._change_to(_NEXT[self.tread])
-            else:
+                self._begin(self._trial % (len(TRIALS) - 1) + 1)
+            elif gain > FREE and not is_steep:
                 self.tried = []
-                self._change_to(USUAL if gain > FREE and not is_steep else self.tread)
+                self._begin(0)
+            else:
+                self._begin(self._trial)
 
-    def _change_to(self, tread: Tread) -> None:
-        self.tread, self._cycles, self._strides = tread, 0.0, 0.0
+    def _begin(self, trial: int) -> None:
+        self.tread, self._trial, self._cycles, self._progress = TRIALS[trial][0], trial, 0.0, 0.0

@@ -26,7 +26,7 @@ LengthwiseName = Literal["slither", "crawl"]
 MIN_JOINTS = 8
 """With fewer, the pitch joints cannot draw the dorsal wave, which is half as long."""
 # These are fitted to simulated robots of 8 to 36 joints. benchmarks/constants.py fits the gains.
-SWINGS = {"slither": 0.9, "crawl": 0.5}
+SWINGS: dict[LengthwiseName, float] = {"slither": 0.9, "crawl": 0.5}
 """How far the body's tangent swings, in rad."""
 LIFT_SHARE = 0.5
 """A_d over A."""
@@ -93,7 +93,8 @@ def lengthwise_wave(
         MAX_PHASE_LAG / robot.servo.lag / math.tau / 2,
     )
     # A wave of few links sticks out further at its corners.
-    sway, radius = WIDTH_GAIN * swing * wavelength * (1 + 0.6 * spatial**2), robot.chain.radii.max()
+    sway = WIDTH_GAIN * swing * wavelength * (1 + 0.6 * spatial**2)
+    radius = max(link.rolling_radius for link in robot.chain.links)
     return LengthwiseWave(
         amplitude,
         lift,

@@ -53,7 +53,8 @@ class Footprint(NamedTuple):
         gaits = ground_gaits(robot)
         speed, narrow = gaits.stride * gaits.frequency, []
         # It slithers only with room to spare. Where it must crawl, it may brush the sides.
-        for name, spare in (("slither", 0.03), ("crawl", -0.015)) * (robot.joints >= MIN_JOINTS):
+        doubt = 0.03 if robot.gaits.slither.width else 0.065
+        for name, spare in (("slither", doubt), ("crawl", -0.015)) * (robot.joints >= MIN_JOINTS):
             wave = lengthwise_wave(robot, name)
             slowness = max(speed / (wave.stride * wave.frequency), 1.0)
             narrow.append(NarrowGait(name, wave.half_width + spare * length, slowness))

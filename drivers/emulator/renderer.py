@@ -1,15 +1,17 @@
 """Paints what one camera sees. The room is painted once, so a frame costs only the robot."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
-from ...core.descriptions.world import World
+from ...core.descriptions.terrain import slabs_of
+from ...core.descriptions.world import Obstacle, World
 from ...core.kinematics import station_weights
-from ..sim.scenery import OBSTACLE_HEIGHT
+from ..sim.scenery import OBSTACLE_HEIGHT, obstacle_top
 from ..vision.opencv import cv2
 from ..vision.projection import Picture, Projection, at_height, to_int
 from ..vision.survey import marker_cells
@@ -31,6 +33,16 @@ _SHIFT = 4
 _CIRCLE = np.array([(math.cos(a), math.sin(a)) for a in np.linspace(0, math.tau, 25)[1:]])
 
 
+class _Prism(NamedTuple):
+    """An upright solid. Lengths are in m."""
+
+    at: tuple[float, float]
+    outline: Array
+    low: float
+    high: float
+    colour: tuple[int, int, int]
+
+
 class Renderer:
     """Paints the pictures of one camera in a layout."""
 
@@ -42,9 +54,11 @@ class Renderer:
         self.bare_floor = self._paint_floor(layout)
         """A picture of the floor with nothing standing on it."""
         self._background = self.bare_floor.copy()
+        self._paint_terrain(world, seed)
         self._depth = np.full(self._background.shape[:2], np.inf, np.float32)
         """For each pixel, how far across the floor from the camera is the solid that it shows."""
-        self._paint_solids(world)
+        self._paint_solids(_solids(world), self._background, self._depth)
+        self._world = world
         shape = (self._view.height + _NOISE_ROWS, self._view.width, 3)
         noise = self._random.standard_normal(shape, np.float32)
         self._noise = np.clip(128.5 + _NOISE * noise, 0, 255).astype(np.uint8)
@@ -59,15 +73,24 @@ class Renderer:
         self._bands = np.where(gaps.min(axis=1) < half, gaps.argmin(axis=1), -1).tolist()
 
     def paint(
-        self, backbone: Array, brightness: float = 1.0, hidden: Collection[int] = ()
+        self,
+        backbone: Array,
+        brightness: float = 1.0,
+        hidden: Collection[int] = (),
+        time: float = 0.0,
     ) -> Picture:
-        """A picture of the body in the room. `hidden` are the indices of covered markers."""
+        """A picture of the body in the room. `hidden` are the indices of covered markers.
+
+        `time` is in s on the simulator's clock, and places the obstacles that move.
+        """
         picture, view = self._background.copy(), self._view
         points = self._to_cuts @ backbone
         pixels = view.to_pixels(points)
         radii = self._robot.link.radius * view.focal / np.maximum(view.depths(points), 0.1)
         if (pixels.max(axis=0) > -radii.max()).all():
             self._paint_body(picture, points, pixels, radii, hidden)
+        moving = [_prism(each, self._world, time) for each in self._world.obstacles if each.moves]
+        self._paint_solids(moving, picture)
         return self.expose(picture, brightness)
 
     def expose(self, picture: Picture, brightness: float = 1.0) -> Picture:
@@ -129,27 +152,48 @@ class Renderer:
             sheet, warp, picture.shape[1::-1], picture, borderMode=cv2.BORDER_TRANSPARENT
         )
 
-    def _paint_solids(self, world: World) -> None:
+    def _paint_terrain(self, world: World, seed: int) -> None:
+        """Terrain is the floor's own colour, shaded by its height, so it passes for no obstacle."""
+        for slab in sorted(slabs_of(world.terrain, seed), key=lambda slab: max(slab.tops)):
+            top = np.array(slab.corners())
+            foot, top = (to_int(self._view.to_pixels(each)) for each in (top * (1, 1, 0), top))
+            shade = 1 + 0.05 * math.sin(80 * max(slab.tops))
+            for outline, light in ((cv2.convexHull(np.vstack([foot, top])), 0.88), (top, shade)):
+                cv2.fillConvexPoly(
+                    self._background, outline, [light * c for c in _FLOOR], cv2.LINE_AA
+                )
+
+    def _paint_solids(
+        self, solids: Iterable[_Prism], picture: Picture, depth: np.ndarray | None = None
+    ) -> None:
         view = self._view
         # From far to near and from the bottom up, so that each hides what is behind it.
-        solids = sorted(_solids(world), key=lambda s: (-math.dist(s[0], view.position[:2]), s[2]))
-        for at, outline, low, high, colour in solids:
+        for at, outline, low, high, colour in sorted(
+            solids, key=lambda each: (-math.dist(each.at, view.position[:2]), each.low)
+        ):
             foot, top = (view.to_pixels(at_height(outline, z)) for z in (low, high))
             hull = cv2.convexHull(to_int(np.vstack([foot, top])))
-            cv2.fillConvexPoly(self._background, hull, [0.75 * c for c in colour], cv2.LINE_AA)
-            cv2.fillConvexPoly(self._background, to_int(top), colour, cv2.LINE_AA)
-            cv2.fillConvexPoly(self._depth, hull, math.dist(at, view.position[:2]))
+            cv2.fillConvexPoly(picture, hull, [0.75 * c for c in colour], cv2.LINE_AA)
+            cv2.fillConvexPoly(picture, to_int(top), colour, cv2.LINE_AA)
+            if depth is not None:
+                cv2.fillConvexPoly(depth, hull, math.dist(at, view.position[:2]))
 
 
-def _solids(world: World) -> Iterator[tuple[tuple[float, float], Array, float, float, tuple]]:
-    """Each upright prism: its centre, outline, bottom, top and colour."""
-    for obstacle in world.obstacles:
-        box = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
-        shape = box * obstacle.size if obstacle.size else _CIRCLE * (obstacle.radius or 0.0)
-        yield obstacle.at, obstacle.at + shape, 0.0, OBSTACLE_HEIGHT, _OBSTACLE
+def _prism(obstacle: Obstacle, world: World, time: float = 0.0) -> _Prism:
+    box = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
+    shape = box * obstacle.size if obstacle.size else _CIRCLE * (obstacle.radius or 0.0)
+    at = complex(obstacle.place_at(time))
+    outline, top = at + obstacle.turn * (shape @ (1, 1j)), obstacle_top(obstacle, world)
+    points = np.column_stack([outline.real, outline.imag])
+    return _Prism((at.real, at.imag), points, top - OBSTACLE_HEIGHT, top, _OBSTACLE)
+
+
+def _solids(world: World) -> Iterator[_Prism]:
+    """All that stands still on the ground."""
+    yield from (_prism(each, world) for each in world.obstacles if not each.moves)
     for pole in world.poles.values():
-        base = 0.0
+        base = world.ground_at(pole.at)
         for section in pole.stack:
             outline = pole.at + _CIRCLE * section.diameter / 2
-            yield pole.at, outline, base, base + section.height, _POLE
+            yield _Prism(pole.at, outline, base, base + section.height, _POLE)
             base += section.height

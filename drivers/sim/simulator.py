@@ -36,6 +36,8 @@ class Simulator(Driver):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         robot, world = setup.robot, setup.world
+        if robot.skin:  # It slides in one plane.
+            world = world.model_copy(update={"terrain": ()})
         self._steps = math.ceil(setup.period / LONGEST_STEP - 1e-9)
         self._ticks, self.time = 0, 0.0
         self._events = Events(setup)

@@ -17,7 +17,9 @@ from ...core.descriptions.calibration import (
 )
 from ...core.descriptions.robot import Robot
 from ...core.gaits.ground import ground_gaits
+from ...core.gaits.lengthwise import MIN_JOINTS, SWINGS
 from ...core.gaits.undulation import Undulation
+from .lengthwise import best_lengthwise, measure_lengthwise
 from .measurements import FRICTIONS, measure_sidewinding, measure_turning, refined_trim
 from .runs import climb_per_radian, follow_test_path, steady_motion
 from .search import best_sidewinding, best_turning
@@ -89,6 +91,13 @@ def calibrate(
         )
     searched_cost, derived_cost = (_path_cost(finalists[n][1], robot) for n in (0, -1))
     best, after = finalists[-1 if derived_cost < searched_cost - _PATH_COST_NOISE else 0]
+    progress("slithering and crawling", 0.9)
+    narrow = {name: best_lengthwise(best, name) for name in SWINGS}
+    best = _with_gaits(robot, **dict(best.gaits) | narrow)
+    for name in SWINGS if robot.joints >= MIN_JOINTS else ():
+        for figures, each in ((before, robot), (after, best)):
+            motion = measure_lengthwise(each, name)
+            figures[f"{name}_speed"], figures[f"{name}_width"] = motion.headway, motion.width
     progress("climbing a pole", 0.95)
     climb = climb_per_radian(best)
     before["climb_per_radian"], after["climb_per_radian"] = robot.gaits.climb_per_radian, climb

@@ -34,6 +34,13 @@ class Motion(NamedTuple):
     heading_std: float
     """The standard deviation in rad of the body's axis about its steady turning."""
     frequency: float
+    width: float = 0.0
+    """Of the floor that the body sweeps along its own length."""
+
+    @property
+    def headway(self) -> float:
+        """The part of the speed that is toward the head."""
+        return -self.speed * math.sin(self.drift)
 
     @property
     def curvature(self) -> float:
@@ -43,25 +50,28 @@ class Motion(NamedTuple):
 NO_MOTION = Motion(0.0, 0.0, 0.0, 0.0, 1.0)
 
 
-def steady_motion(robot: Robot, node: str, friction: float, cycles: int = 2) -> Motion:
+def steady_motion(
+    robot: Robot, node: str, friction: float, cycles: int = 2, settling: float = _SETTLING_CYCLES
+) -> Motion:
     """Run a gait, given as a node's YAML, and measure its motion over `cycles` whole cycles.
 
     The true pose is averaged over each cycle. It gives NO_MOTION if the gait ends too soon.
     """
-    phases, times, links = [], [], []
+    phases, times, links, backbones = [], [], [], []
 
     def watch(execution: Execution) -> bool:
         backbone = execution.driver.true_backbone()
         assert backbone is not None
         phases.append(abs(execution.run.command.gait.get("phase", 0.0)) / math.tau)
+        backbones.append(backbone[:, :2] @ (1, 1j))
         times.append(execution.run.time)
         links.append(backbone[1:, :2] + backbone[:-1, :2])
-        return phases[-1] >= _SETTLING_CYCLES + cycles
+        return phases[-1] >= settling + cycles
 
     _run(robot, f"world: {{friction: {friction}}}\ntree:\n  {node}", watch)
-    if not phases or phases[-1] < _SETTLING_CYCLES + cycles:
+    if not phases or phases[-1] < settling + cycles:
         return NO_MOTION
-    cycle, time = np.floor(np.array(phases) - _SETTLING_CYCLES), np.array(times)
+    cycle, time = np.floor(np.array(phases) - settling), np.array(times)
     points = np.array(links) @ [0.5, 0.5j]
     centre = points.mean(axis=1)
     points -= centre[:, None]
@@ -78,7 +88,9 @@ def steady_motion(robot: Robot, node: str, friction: float, cycles: int = 2) -> 
     velocity = complex(chords.sum() / span)
     heading_std = float((axis - turn_rate * time)[cycle >= 0].std())
     drift = math.atan2(velocity.real, -velocity.imag)
-    return Motion(abs(velocity), drift, turn_rate, heading_std, float((cycles - 1) / span))
+    last = (np.array(backbones)[cycle == cycles - 1] - places[-1]) * np.exp(-1j * axes[-1])
+    width = float(np.ptp(last.imag)) + 2 * robot.link.rolling_radius
+    return Motion(abs(velocity), drift, turn_rate, heading_std, float((cycles - 1) / span), width)
 
 
 def follow_test_path(robot: Robot, friction: float) -> Summary:

@@ -39,6 +39,8 @@ def warn_of_idle_values(root: YamlMap, world: World, robot: Robot, problems: Pro
     """Warn of each value of a mission's world that has no effect on this robot."""
     idle: dict[tuple[str | int, ...], str] = {}
     skin = robot.skin and f"the skin of {robot.name} replaces it. Change robot.skin"
+    if robot.skin and world.terrain:
+        idle["world", "terrain"] = f"{robot.name} has a skin, so it is simulated in the plane"
     if skin:
         idle["world", "friction"] = idle["vary", "world.friction"] = skin
     if world.start.pole is not None:

@@ -5,9 +5,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...behaviors.expressions.expression import Expression
 from ...behaviors.leaf import Gait
 from ...behaviors.tree.spec import NodeSpec
+from ...core.descriptions.terrain import slabs_of
 from ...core.quantities.units import si_symbol
 from ..language.mission import Mission
 from .format import FORMAT, Json
@@ -51,6 +54,10 @@ class Header:
             "estimators": {kind.keyword: dict(tuning) for kind, tuning in mission.estimators},
             "robot": mission.robot.model_dump(),
             "world": mission.world.model_dump(),
+            "ground": [
+                {"kind": slab.kind, "corners": np.round(slab.corners(), 4).ravel().tolist()}
+                for slab in slabs_of(mission.world.terrain, mission.seed or 0)
+            ],
             "signals": {
                 name: {
                     "form": signal.kind.form,

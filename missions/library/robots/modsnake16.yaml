@@ -15,6 +15,8 @@ gaits:
     speed: 0.397 m/s
     slip: -0.0362 rad
   turning: {dorsal_amplitude: 0.19 rad, dorsal_ratio: 1.74, rate: 0.939 rad/s}
+  slither: {amplitude: 0.679 rad, dorsal_amplitude: 0.34 rad, dorsal_phase: 1.4 rad, stride: 0.191 m, width: 0.314 m}
+  crawl: {amplitude: 0.377 rad, dorsal_amplitude: 0.189 rad, dorsal_phase: 1.4 rad, stride: 0.0634 m, width: 0.182 m}
   climb_per_radian: 0.035 m
   fitted_to:
     joints: 16

@@ -63,6 +63,9 @@ export function runTab({ run: { mission, summary } }) {
   const { robot, seed, period, started, version } = mission;
   const build = () => [
     mission.description && el("p", {}, mission.description),
+    ...(summary?.warnings?.length
+      ? [el("h3", {}, "Warnings"), ...summary.warnings.map((text) => el("p", {}, text))]
+      : []),
     ...(summary?.unverified?.length
       ? [el("h3", {}, "Unverified"), ...summary.unverified.map((text) => el("p", {}, text))]
       : []),

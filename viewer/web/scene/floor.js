@@ -17,7 +17,7 @@ export function drawGrid(pen) {
   for (const axis of [0, 1]) {
     for (let n = Math.ceil((target[axis] - reach) / step); n * step < target[axis] + reach; n++) {
       const ends = [-reach, reach].map((far) =>
-        axis ? [target[0] + far, n * step] : [n * step, target[1] + far],
+        axis ? [target[0] + far, n * step, 0] : [n * step, target[1] + far, 0],
       );
       lines.addPath(pen.through(ends));
     }
@@ -84,7 +84,7 @@ export function drawPath(pen, run, time) {
     const circle = pen.circle(point, route.acceptance);
     pen.fill(circle, isTarget ? "sight" : "path", isTarget ? 0.16 : 0.08);
     pen.stroke(circle, isTarget ? "sight" : "path", 1, { alpha: 0.7 });
-    const [x, y] = pen.camera.project(point);
+    const [x, y] = pen.camera.project(pen.grounded(point));
     if (route.acceptance * pen.camera.scale > 7)
       pen.write(String(n + 1), x, y, isTarget ? "sight" : "dim");
   });

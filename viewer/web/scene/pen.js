@@ -20,20 +20,25 @@ export function discs(circles, growth = 0) {
 }
 
 export class Pen {
-  constructor(context, camera) {
-    Object.assign(this, { context, camera });
+  constructor(context, camera, world) {
+    Object.assign(this, { context, camera, world });
+  }
+
+  /** A point with no height of its own lies on the ground. */
+  grounded(point) {
+    return point.length > 2 ? point : [...point, this.world.heightAt(point)];
   }
 
   /** The points joined up, in pixels. */
   through(points, isClosed = false) {
     const path = new Path2D();
-    for (const point of points) path.lineTo(...this.camera.project(point));
+    for (const point of points) path.lineTo(...this.camera.project(this.grounded(point)));
     if (isClosed) path.closePath();
     return path;
   }
 
   /** A circle on a level plane, in pixels. */
-  circle([x, y], radius, z = 0) {
+  circle([x, y], radius, z = this.world.heightAt([x, y])) {
     const [{ scale, pitch }, path] = [this.camera, new Path2D()];
     const [left, top] = this.camera.project([x, y, z]);
     path.ellipse(left, top, radius * scale, radius * scale * Math.sin(pitch), 0, 0, 2 * Math.PI);
@@ -59,7 +64,7 @@ export class Pen {
   }
 
   dot(point, radius, shade) {
-    const [x, y] = this.camera.project(point);
+    const [x, y] = this.camera.project(this.grounded(point));
     this.fill(discs([[x, y, radius]]), shade);
   }
 

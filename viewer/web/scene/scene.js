@@ -1,12 +1,14 @@
 // The scene twice over: all of it from above, and close to the robot in 3-D.
 
-import { lengthOf } from "../data/chain.js";
 import { Canvas } from "../canvas.js";
+import { lengthOf } from "../data/chain.js";
+import { World, cornersOf } from "../data/world.js";
 import { el, onDrag, setAttribute } from "../dom.js";
 import { Camera } from "./camera.js";
 import { drawGrid, drawPath, drawSight, drawThreats, numberGrid } from "./floor.js";
 import { Pen, rowsOf } from "./pen.js";
 import { drawSolids } from "./solids.js";
+import { drawTerrain } from "./terrain.js";
 import { drawTrail } from "./trail.js";
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -63,8 +65,9 @@ class View {
         scale,
         target: middle.map((value, n) => value + this.shift[n]),
       });
-      const pen = new Pen(context, camera);
+      const pen = new Pen(context, camera, (this.world ??= new World(run.mission)));
       const step = drawGrid(pen);
+      drawTerrain(pen, this.world);
       drawThreats(pen, run, time);
       drawTrail(pen, run.poses, time, pose);
       drawPath(pen, run, time);
@@ -95,8 +98,13 @@ export class Scene {
     this.player = player;
     const { world, robot } = player.run.mission;
     this.length = lengthOf(robot);
-    for (const { at, radius, size } of world.obstacles)
-      this.#include(at, radius ?? Math.max(...size) / 2);
+    for (const obstacle of world.obstacles) {
+      const { at, radius, moves } = obstacle;
+      for (const point of [...(radius ? [at] : cornersOf(obstacle, at)), moves?.to ?? at])
+        this.#include(point, radius ?? 0);
+    }
+    for (const { corners } of player.run.mission.ground ?? [])
+      for (const corner of rowsOf(corners, 3)) this.#include(corner.slice(0, 2), 0);
     for (const { at } of Object.values(world.poles)) this.#include(at, this.length / 3);
 
     const whole = () => {

@@ -2,6 +2,7 @@
 
 import { colour } from "../canvas.js";
 import { linksOf } from "../data/chain.js";
+import { cornersOf, placeOf } from "../data/world.js";
 import { discs } from "./pen.js";
 
 const OBSTACLE_HEIGHT = 0.4;
@@ -15,10 +16,13 @@ const LOOKS = {
 export function drawSolids(pen, run, time, pose) {
   const { world, robot } = run.mission;
   // A real robot's world has only what is on its map.
-  const obstacles = world.obstacles.filter(({ hidden }) => run.isSimulated || !hidden);
+  const obstacles = world.obstacles.filter((each) => run.isSimulated || !(each.hidden || each.moves));
   const isGuess = !run.isSimulated && !run.series.get("robot.tracked").at(time);
   const things = [
-    ...obstacles.map((each) => upright(pen, each.at, () => drawObstacle(pen, each))),
+    ...obstacles.map((each) => {
+      const at = placeOf(each, time);
+      return upright(pen, at, () => drawObstacle(pen, each, at));
+    }),
     ...Object.values(world.poles).map((pole) =>
       upright(pen, [...pole.at, pen.camera.isOverhead ? heightOf(pole) : 0], () =>
         drawPole(pen, pole),
@@ -29,7 +33,7 @@ export function drawSolids(pen, run, time, pose) {
   if (pose) drawShadow(pen, pose.points, robot.link.radius);
   for (const { paint } of things.sort((a, b) => a.nearness - b.nearness)) paint();
   for (const [name, pole] of Object.entries(world.poles)) {
-    const [x, y] = pen.camera.project([...pole.at, heightOf(pole)]);
+    const [x, y] = pen.camera.project([...pole.at, pen.world.heightAt(pole.at) + heightOf(pole)]);
     const gap = pen.camera.isOverhead
       ? (sectionsOf(pole)[0].diameter / 2 + 2 * robot.link.radius) * pen.camera.scale
       : 4;
@@ -50,22 +54,20 @@ function heightOf(pole) {
 }
 
 function drawPole(pen, pole) {
-  let base = 0;
+  let base = pen.world.heightAt(pole.at);
   for (const { diameter, height } of sectionsOf(pole)) {
     drawCylinder(pen, pole.at, diameter / 2, [base, (base += height)], "pole", LOOKS.solid);
   }
 }
 
-function drawObstacle(pen, { at, radius, size, hidden }) {
-  const look = hidden ? LOOKS.hidden : LOOKS.known;
-  if (!size) return drawCylinder(pen, at, radius, [0, OBSTACLE_HEIGHT], "obstacle", look);
-  const corners = [
-    [-1, -1],
-    [1, -1],
-    [1, 1],
-    [-1, 1],
-  ].map(([x, y]) => [at[0] + (x * size[0]) / 2, at[1] + (y * size[1]) / 2]);
-  const raised = (corner) => [...corner, OBSTACLE_HEIGHT];
+function drawObstacle(pen, obstacle, at) {
+  const { radius, size, hidden, moves } = obstacle;
+  const look = hidden || moves ? LOOKS.hidden : LOOKS.known;
+  const base = pen.world.heightAt(obstacle.at);
+  const top = base + OBSTACLE_HEIGHT;
+  if (!size) return drawCylinder(pen, at, radius, [base, top], "obstacle", look);
+  const corners = cornersOf(obstacle, at);
+  const raised = (corner) => [...corner, top];
   corners.forEach((corner, n) => {
     const next = corners[(n + 1) % 4];
     const facesUs = pen.camera.project(next)[0] > pen.camera.project(corner)[0];
