@@ -174,7 +174,7 @@ class CoilEstimator(Estimator):
         if is_mounting and not height.is_measured:
             height.value = mounted or 0.0
         rise = self.upward * rolled * climb_per_radian(robot, self.coil)
-        height.update(run.observation, rise, self._pole_base(run))
+        height.update(run.observation, rise, self._pose.pole_base())
         if abs(height.tilt) > margin:
             self.is_head_up = height.tilt > 0
         if height.is_measured:
@@ -186,13 +186,6 @@ class CoilEstimator(Estimator):
             self._is_aloft |= not run.ticks or height.value > foot + margin
             self._is_aloft &= not height.is_on_floor
         self._is_aloft &= not is_mounting
-
-    def _pole_base(self, run: Context) -> float:
-        """The height of the ground on which the nearest pole stands, in m."""
-        poles = run.map.poles.values()
-        if not any(pole.base for pole in poles) or (position := self._pose.position()) is None:
-            return 0.0
-        return min(poles, key=lambda pole: math.dist(pole.at, position)).base
 
     def _feel_floor(self, run: Context, foot: float) -> None:
         """The floor flattens the lower end of a coil that is driven down. So does a ledge."""

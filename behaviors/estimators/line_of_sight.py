@@ -4,7 +4,7 @@ import cmath
 import math
 from weakref import WeakKeyDictionary
 
-from ...core.arrays import clamp, wrap
+from ...core.arrays import wrap
 from ...core.navigation.line_of_sight import Path
 from ...core.navigation.movers import give_way
 from ...core.navigation.surroundings import Surroundings
@@ -86,9 +86,9 @@ class LineOfSight(Estimator):
         if run.gait_state.footing.is_struggling and self.aim is not None:
             # It slides along a step as it works at it, and turning back would pull it off again.
             followed = self.detour or self.path
-            left = followed.distance(position) - followed.lookahead
-            ahead = cmath.rect(clamp(left, 0, 2 * run.robot.length), followed.bearing)
-            self.aim = self.aim[0] + ahead.real, self.aim[1] + ahead.imag
+            if followed.distance(position) > 2 * followed.lookahead:
+                ahead = cmath.rect(followed.lookahead, followed.bearing)
+                self.aim = position[0] + ahead.real, position[1] + ahead.imag
         if self._threats.map.movers and run.gait_state.avoids_threats and not self.narrow():
             self._give_way(run, position)
         else:

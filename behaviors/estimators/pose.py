@@ -116,6 +116,15 @@ class PoseEstimator(Estimator):
             return None
         return math.atan2(self._axis_y, self._axis_x)
 
+    def pole_base(self) -> float:
+        """The height in m of the ground under the pole that the robot is at, or else 0."""
+        poles, position = self._run.map.poles.values(), self._chassis and self._chassis[:2]
+        raised = [pole for pole in poles if pole.base]
+        if not position:  # On a pole it may be out of sight.
+            return raised[0].base if len(raised) == len(poles) == 1 else 0.0
+        reach = self._run.robot.length / 2
+        return next((pole.base for pole in raised if math.dist(pole.at, position) < reach), 0.0)
+
     def sway(self) -> complex:
         """How far the body's centre is from its mean over the last gait cycle, as x + iy in m."""
         places = [complex(x, y) for _, (x, y, _) in self._trail]
@@ -163,7 +172,9 @@ class PoseEstimator(Estimator):
             return on_pole.value
         if self._chassis is None:
             return None
-        return self._run.robot.link.radius if self._chassis.height is None else self._chassis.height
+        if self._chassis.height is None:
+            return self._run.robot.link.radius
+        return self._chassis.height - self.pole_base()
 
     @signal
     def height_measured(self) -> bool:

@@ -68,18 +68,22 @@ class FloorGait(SpatialGait):
         if position is None or path is None:
             return None
         distance = path.distance(position)
-        watchdog.approach((path, path.target), distance, self._stride, self.stuck_time(run))
-        if watchdog.without_approach <= 3 * self._timeout:
+        watchdog.approach((path, path.target), distance, self._stride, run.dt)
+        if watchdog.without_approach <= 3.5 * self._timeout:
             return None
         return self.fail_all(
             run,
-            f"is {distance:.2f} m from its waypoint, and has come no nearer for over "
-            f"{watchdog.without_approach:.0f} s: {BLOCKED}",
+            f"is {distance:.2f} m from its waypoint, and has come no nearer for "
+            f"{watchdog.without_approach:.0f} s{self.why_stuck()}",
         )
 
     def stuck_time(self, run: Context) -> float:
         """The seconds that this tick counts toward failing. Trying other treads earns more time."""
-        return run.dt if self._state.footing.tread is USUAL else run.dt / 3
+        return run.dt if self._state.footing.tread is USUAL else run.dt / 2
+
+    def why_stuck(self) -> str:
+        """The end of the reason for a failure to make progress."""
+        return f": {BLOCKED}"
 
     def wait_for_heading(self, run: Context) -> Status:
         """Hold still while the heading is unknown, and fail if that lasts."""
@@ -156,11 +160,10 @@ class GroundGait(FloorGait):
             self._state.footing.update(progress, cycles, self._tilt)
 
     def why_stuck(self) -> str:
-        """The end of a failure's reason."""
         tried = [tread.name for tread in self._state.footing.tried if tread is not USUAL]
         tilt = math.degrees(self._tilt or 0.0)
         slope = f" on a slope of {tilt:.0f} deg" if (self._tilt or 0.0) > STEEP else ""
-        return f"{slope}: {BLOCKED}" + f" (it tried {', '.join(tried)})" * bool(tried)
+        return slope + super().why_stuck() + f" (it tried {', '.join(tried)})" * bool(tried)
 
     def drive(
         self, run: Context, wave: Wave, frequency: float, shift: float, taper: float = 0.0

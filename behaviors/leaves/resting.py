@@ -91,9 +91,9 @@ class Look(SpatialGait):
             # The base comes first. Its bends also show which way up the body lies.
             run.gait_state.is_rolled, goal = False, base_angles(run.robot)
             neck = slice((neck_joints(run.robot.chain) or (0, 0, 0))[2] + 1, None)
-            if np.allclose(goal[neck], run.command.angles[neck], atol=0.01):
-                goal = run.command.angles
-            self._easing = _Easing(run, goal, self.elapsed, 0.0)
+            is_formed = np.allclose(goal[neck], run.command.angles[neck], atol=0.01)
+            goal, end = (run.command.angles, 0.0) if is_formed else (goal, self.elapsed + 1)
+            self._easing = _Easing(run, goal, self.elapsed, end)
         status = self._easing.tick(run, self)
         if status is Status.SUCCESS and not self._is_raising:
             is_inverted = run.estimator(PoseEstimator).is_inverted()

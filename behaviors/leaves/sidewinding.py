@@ -79,7 +79,9 @@ class ConicalSidewinding(GroundGait):
         gaits, state = self._gaits, self._state
         curvature = state.direction * STEERING_GAIN * error / gaits.stride - state.veer.curvature
         taper = gaits.trim + curvature / gaits.curvature_per_taper
-        return self._sidewind(run, clamp(taper, -gaits.widest_taper, gaits.widest_taper), True)
+        # A strong cone rolls over against a step.
+        widest = gaits.widest_taper * (0.5 if state.footing.is_struggling else 1.0)
+        return self._sidewind(run, clamp(taper, -widest, widest), True)
 
     def _sidewind(self, run: Context, taper: float, adapts: bool = False) -> Status:
         gaits, state = self._gaits, self._state

@@ -24,7 +24,7 @@ from ...core.quantities.kinds import POSITIVE, Duration, Frequency, JointAngle
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
 from ..use import Use
-from .ground_gait import BLOCKED, FloorGait
+from .ground_gait import FloorGait
 
 # These were tuned on the gaps of benchmarks/terrain.py.
 STEERING_GAIN = 0.9
@@ -108,7 +108,7 @@ class _LengthwiseGait(FloorGait):
         self._watchdog.without_stride += run.dt * steering.forward
         if self._watchdog.without_stride > self._timeout:
             gained = f"has gained less than {self._wave.stride:.2f} m in {self._timeout:.0f} s"
-            return self.fail_all(run, f"{gained}: {BLOCKED}")
+            return self.fail_all(run, gained + self.why_stuck())
         return self._drive(run, steering)
 
     def _right_itself(self, run: Context, path: Path | None) -> Status | None:

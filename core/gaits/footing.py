@@ -19,7 +19,15 @@ WIDE = Tread("a wider wave", 1.25, 1.0, 0.8)
 """It reaches over a step. A higher lift alone would only tip the body over."""
 WIDEST = Tread("a still wider one", 1.5, 1.2, 0.66)
 BACKING = Tread("backing off", 1.0, 0.7, -0.9)
-TRIALS = [(USUAL, 1.0), (FLAT, 2.0), (WIDE, 3.0), (BACKING, 0.8), (WIDEST, 3.0), (BACKING, 1.3), (WIDE, 3.0)]
+TRIALS = [
+    (USUAL, 1.0),
+    (FLAT, 2.0),
+    (WIDE, 3.0),
+    (BACKING, 0.8),
+    (WIDEST, 3.0),
+    (BACKING, 1.3),
+    (WIDE, 3.0),
+]
 """Each tread in turn, with the cycles after which it is judged. The last leads to the second."""
 
 # These are shares of the usual progress in a cycle, and were tuned on benchmarks/terrain.py.

@@ -80,7 +80,7 @@ class CostGrid:
         return costs + slowness * (2 - gaps / self.needed)
 
     def search(
-        self, start: int, closed: NDArray[np.bool_] | None
+        self, start: int, closed: NDArray[np.bool_] | None = None
     ) -> tuple[Array, NDArray[np.int32]]:
         """The least cost from a node to every other, and the node before each on the way.
 

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..descriptions.world import Map
 from ..messages import Scan
+from ..quantities.kinds import Point
 from .discs import Disc, as_discs, cover, enclose, gaps_from, least_gaps, near
 from .gaussians import THRESHOLD, Gaussians, fit_gaussians
 from .movers import MEMORY, Mover, MoverTracker, is_seen_empty
@@ -24,6 +25,8 @@ _OBSTACLE_TOLERANCE = 0.03
 """A point this near a known obstacle is a sighting of it, in m."""
 _POLE_TOLERANCE = 0.1
 """The same for a pole, which may be thicker above its base."""
+_SURE_SHARE = 0.88
+"""The share of a scanner's range within which it can tell what moves."""
 _GRAZE = 0.1
 """A cluster this near to a point of the same scan is not cleared, in m."""
 
@@ -60,6 +63,9 @@ class ThreatMap:
         self._clusters: dict[Cell, tuple[int, set[tuple[float, float]]]] = {}
         """For each square that may still grow, its row in `discs` and its points."""
         self._seen: set[tuple[float, float]] = set()
+        self._confirmed: set[Cell | None] = set()
+        """The squares that the scanner has been well within its range of."""
+        self._reach = 0.0
         self._tracker = MoverTracker()
 
     @property
@@ -117,6 +123,8 @@ class ThreatMap:
             doubted = np.flatnonzero(is_gone)
             hits = np.column_stack([scan.points, np.zeros(len(scan.points))])
             is_gone[doubted] = least_gaps(sensed[doubted, :2], hits) > _GRAZE
+        if scan.origin is not None and scan.ranges is not None:
+            is_gone |= self._is_unconfirmed(scan, scan.origin, float(scan.ranges.max()))
         for mover in self.movers:
             reach = mover.radius + abs(mover.velocity) * MEMORY + _OBSTACLE_TOLERANCE
             is_gone |= gaps_from((mover.place.real, mover.place.imag), sensed) < reach
@@ -127,7 +135,22 @@ class ThreatMap:
         self._clusters = {cell: (row, self._clusters[cell][1]) for row, cell in rows if cell}
         self.discs, self._cells = np.vstack([self.known, sensed[~is_gone]]), cells
         self._seen.clear()
+        self._confirmed &= {*cells}
         self.revision += 1
+
+    def _is_unconfirmed(self, scan: Scan, origin: Point, reach: float) -> np.ndarray:
+        """Which sensed discs were only ever at the edge of the range, and are no longer seen.
+
+        There a thing cannot be told to move, and would leave a trail that no ray passes.
+        """
+        self._reach = max(self._reach, reach)
+        sensed, cells = self.sensed, self._cells
+        is_near = gaps_from(origin, sensed) < _SURE_SHARE * self._reach
+        self._confirmed.update(cells[row] for row in np.flatnonzero(is_near).tolist())
+        is_doubted = np.array([cell is not None and cell not in self._confirmed for cell in cells])
+        hits = np.column_stack([scan.points, np.zeros(len(scan.points))])
+        is_doubted[is_doubted] = least_gaps(sensed[is_doubted, :2], hits) > _GRAZE
+        return is_doubted
 
     def _not_seen_before(self, points: Array) -> Array:
         """The points that no earlier scan had, rounded.

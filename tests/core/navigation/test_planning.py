@@ -36,7 +36,7 @@ def around(obstacles, view=None):
 
 
 def planned(obstacles, goal, view=None):
-    corners = plan((0, 0), goal, 0.15, around(obstacles, view), DISC)
+    corners = plan((0, 0), goal, 0.15, around(obstacles, view), DISC).corners
     return Path((0, 0), corners, 0.15, 0.5)
 
 

@@ -96,7 +96,8 @@ def test_another_attempt_gets_its_full_time(bench):
         set={"estimators.robot.stuck_after": "10 s"},
     )
     assert trial.outcome == "failure"
-    assert trial.time == pytest.approx(20, abs=0.2)
+    # After the first second it tries other treads, during which the time counts half.
+    assert trial.time == pytest.approx(19 + 20, abs=0.2)
 
 
 @pytest.mark.parametrize("friction", [0.0, 0.002])
