@@ -69,7 +69,7 @@ class FloorGait(SpatialGait):
             return None
         distance = path.distance(position)
         watchdog.approach((path, path.target), distance, self._stride, run.dt)
-        if watchdog.without_approach <= 3.5 * self._timeout:
+        if watchdog.without_approach <= 3 * self._timeout:
             return None
         return self.fail_all(
             run,

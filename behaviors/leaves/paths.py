@@ -6,6 +6,7 @@ from typing import Annotated
 from annotated_types import MinLen
 from py_trees.common import Status
 
+from ...core.gaits.ground import steering_doubt
 from ...core.navigation.detours import plan_path
 from ...core.navigation.footprint import default_acceptance, default_lookahead
 from ...core.navigation.grid_planner import NoPath
@@ -21,6 +22,12 @@ from ..use import Use
 
 class _PathLeaf(Leaf):
     """The base of the leaves that may need the planner."""
+
+    @classmethod
+    def review(cls, use: Use) -> None:
+        use.needs_position = True
+        if doubt := steering_doubt(use.robot):
+            use.warn(f"{use.robot.name} may not manage a path until it is calibrated: {doubt}")
 
     @classmethod
     def prepare(cls, is_real_time: bool) -> None:
@@ -46,7 +53,8 @@ class SetPath(_PathLeaf):
 
     @classmethod
     def review(cls, use: Use) -> None:
-        use.instant = use.needs_position = True
+        super().review(use)
+        use.instant = True
         acceptance, lookahead = use.known.get("acceptance"), use.known.get("lookahead")
         if "acceptance" not in use.given:
             acceptance = default_acceptance(use.robot)
@@ -93,7 +101,7 @@ class PlanPath(_PathLeaf):
 
     @classmethod
     def review(cls, use: Use) -> None:
-        use.needs_position = True
+        super().review(use)
         use.waypoints = [to] if isinstance(to := use.known.get("to"), tuple) else ()
         if "to" in use.known and (inside := _obstacle_at(use.map.locate(use.known["to"]), use)):
             use.warn(f"the goal is inside {inside}", "to")

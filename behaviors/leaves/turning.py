@@ -45,7 +45,7 @@ class _Turning(GroundGait):
         gaits = self._gaits
         if abs(error) < self._least_error - gaits.turn_per_cycle / 4:
             self._least_error, self._stuck = abs(error), 0.0
-        self._stuck += (run.dt + self.stuck_time(run)) / 2
+        self._stuck += self.stuck_time(run)
         if self._stuck > self._timeout:
             off = f"is still {math.degrees(abs(error)):.0f} deg off"
             waited = f"after over {self._timeout:.0f} s without progress"

@@ -53,6 +53,7 @@ def _sections(facts: dict[str, Any]) -> dict[str, list[str]]:
         "guessed": facts["guessed"],
         "gaits": [", ".join(facts["gaits"])],
         "not": [f"{', '.join(gaits)}: {why}" for why, gaits in reasons.items()],
+        "doubt": [f"it may steer badly: {doubt}" for doubt in [facts["steering_doubt"]] if doubt],
         "poles": [
             f"{100 * poles['thinnest']:.1f} to {100 * poles['thickest']:.1f} cm thick"
             if poles

@@ -94,6 +94,26 @@ def lifting_torque(robot: Robot) -> float:
     return 3 * GRAVITY * robot.mass / robot.length * robot.chain.spacing**2
 
 
+def steering_doubt(robot: Robot) -> str | None:
+    """Why an uncalibrated sidewinder may fail to follow a path, or None.
+
+    The limits are where the random chains of benchmarks/chains.py begin to fail.
+    """
+    if robot.undulates or robot.gaits.sidewinding.trim is not None:
+        return None
+    chain, spatial = robot.chain, ground_gaits(robot).wave.spatial_frequency
+    middles = chain.stations[:-1] + chain.lengths / 2
+    offset = float(chain.masses @ middles) / chain.mass / chain.length - 0.5
+    if abs(offset) > 0.09:
+        end = "head" if offset < 0 else "tail"
+        return f"its {end} is so heavy that it balances {abs(offset):.0%} of its length off centre"
+    if (waves := robot.length / chain.spacing * spatial / math.tau) > 3:
+        return f"its servos can lift so little of it that it must make {waves:.1f} waves at once"
+    if spatial * chain.weights.max() > 0.98:
+        return "its joints of one axis are too far apart to draw a smooth wave"
+    return None
+
+
 def _derive(robot: Robot, given: SidewindingCalibration) -> GroundGaits:
     """The gaits, with whatever is not given derived from the body.
 

@@ -9,6 +9,7 @@ from ...behaviors.use import Use
 from ...core.climbing.gait_parameters import climbable_poles
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
+from ...core.gaits.ground import steering_doubt
 
 _POLE_GAITS = ("pole_climb", "squeeze_hold")
 
@@ -41,6 +42,7 @@ def overview(robot: Robot) -> dict[str, Any]:
         "sensors": robot.sensors.model_dump() | {"feedback": robot.has_feedback},
         "gaits": [name for name, why in objections.items() if why is None],
         "unsuited": {name: why for name, why in objections.items() if why is not None},
+        "steering_doubt": steering_doubt(robot),
         "poles": poles and {"thinnest": poles[0], "thickest": poles[1]},
     }
 

@@ -195,3 +195,20 @@ def test_describe_says_why_a_gait_does_not_suit(serpenoid):
     shown = serpenoid("describe", "hobby8").out
     assert "pole_climb, squeeze_hold: needs feedback" in shown
     assert "poles     none" in shown
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        ({"links": [links(1)[0] | {"mass": 1}, *links(10)]}, "head is so heavy"),
+        ({"links": links(41, 0.1), "servo": {"torque": 0.6, "speed": 4}}, "waves at once"),
+        (
+            {"links": links(10), "layout": ["yaw", "pitch", "pitch", "yaw"] * 2 + ["yaw"]},
+            "too far apart",
+        ),
+    ],
+)
+def test_a_body_that_may_not_manage_a_path_is_warned_of(on, body, words):
+    tree = {"follow_path": {"waypoints": [[1, 0]]}}
+    assert any(words in each.message for each in on(body, tree).warnings)
+    assert not on("unequal", tree).warnings
