@@ -20,6 +20,8 @@ It is just enough for the head to pass over the tail.
 """
 MAX_SLOPE = 0.5
 """The slope in rad beyond which a coil no longer keeps its shape."""
+MAX_TWO_AXIS_BEND = 0.8
+"""In rad. A two-axis joint that is bent further twists as it rolls, as a Cardan joint does."""
 MAX_SQUEEZE = 0.5
 """The most by which a command may exceed the coil's amplitude, in rad."""
 
@@ -55,7 +57,10 @@ def turns_round(robot: Robot, diameter: float) -> float:
 
 def thinnest_pole(robot: Robot) -> float:
     """The diameter inside the tightest coil that still has some range to squeeze with, in m."""
-    amplitude = max_amplitude(robot) - 0.1
+    # A short body has less grip to spare.
+    amplitude = max_amplitude(robot) - (0.1 if robot.joints >= 10 else 0.3)
+    if not robot.chain.lengths.all():
+        amplitude = min(amplitude, MAX_TWO_AXIS_BEND)
     return max(inner_diameter(robot, amplitude, amplitude / 2 * math.tan(MAX_SLOPE)), 0.0)
 
 
@@ -73,7 +78,7 @@ def grip_shortfall(robot: Robot, diameter: float) -> tuple[float, float] | None:
 
 def climbable_poles(robot: Robot) -> tuple[float, float] | None:
     """The least and the greatest diameter that the body can climb, in m, or None if it has none."""
-    diameters = np.linspace(thinnest_pole(robot), thickest_pole(robot), 100).tolist()
+    diameters = np.linspace(1.1 * thinnest_pole(robot), thickest_pole(robot), 100).tolist()
     strong = [each for each in diameters if not grip_shortfall(robot, each)]
     return (strong[0], strong[-1]) if strong and strong[0] < strong[-1] else None
 

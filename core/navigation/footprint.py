@@ -61,6 +61,11 @@ class Footprint(NamedTuple):
         return cls(length / 2, margin or 0.25 * length, length, 0.0, speed, tuple(narrow))
 
     @property
+    def narrow_gap(self) -> float:
+        """Below this gap a narrow gait is safer, if one fits, though the usual one might do."""
+        return self.radius + 0.15 * self.margin
+
+    @property
     def least_gap(self) -> float:
         """How far the line of its narrowest gait must be from restricted places."""
         return self.narrow_gaits[-1].radius if self.narrow_gaits else self.radius

@@ -148,22 +148,23 @@ def _with_passages(
     It is None if some gap has none. The nodes there are then added to `closed`.
     """
     gaps = grid.gaps.ravel()[grid.nodes_at(points @ (1, 1j))]
-    edges = np.flatnonzero(np.diff(gaps < grid.needed, prepend=False, append=False))
+    narrow = max(grid.needed, footprint.narrow_gap)
+    edges = np.flatnonzero(np.diff(gaps < narrow, prepend=False, append=False))
     plan, lead, done, fits = Plan([], {}), points[:0], 0, True
     for first, end in edges.reshape(-1, 2).tolist():
         steps = points[max(first - 1, 0) : end + 1]
         # Leaving the side of a threat, or ending near one, takes no narrow gait.
-        near_end = gaps[0] if first == 0 else gaps[-1] if end == len(points) else grid.needed
-        is_direct = math.dist(steps[0], steps[-1]) < 1.5 * (grid.needed - near_end) + 3 * grid.cell
+        near_end = gaps[0] if first == 0 else gaps[-1] if end == len(points) else narrow
+        is_direct = math.dist(steps[0], steps[-1]) < 1.5 * (narrow - near_end) + 3 * grid.cell
         is_edge = (
-            near_end < grid.needed
-            and is_direct
-            and gaps[first:end].min() > near_end - grid.cell / 2
+            near_end < narrow and is_direct and gaps[first:end].min() > near_end - grid.cell / 2
         )
         if is_edge or end <= done:
             continue
         is_inside = first == 0 and gaps[0] < 0.8 * grid.needed
         crossing = fit_crossing(steps, is_inside, grid, around, footprint)
+        if crossing is None and gaps[first:end].min() >= grid.needed:
+            continue
         if crossing is None:
             tightest = points[first + gaps[first:end].argmin()]
             closed |= np.hypot(*(grid.nodes - tightest).T) < grid.needed

@@ -43,7 +43,7 @@ class Path:
         self.arrived = False
         self.passages: dict[int, Passage] = {}
         """The legs that go through gaps, by the waypoint at which each ends."""
-        self.marks = [0.0, *accumulate(math.dist(*leg) for leg in pairwise(self.points))]
+        self.marks = _marks(self.points)
         """How far along the path each point is."""
         self._directions = _directions(self.points)
         self._bearing: float | None = None
@@ -82,6 +82,11 @@ class Path:
         path = type(self)(start, waypoints, self.acceptance, self.lookahead)
         path.target, path.arrived, path.passages = self.target, self.arrived, dict(self.passages)
         return path
+
+    def move_point(self, number: int, point: Point) -> None:
+        """Move one point of this path."""
+        self.points[number] = point
+        self.marks, self._directions = _marks(self.points), _directions(self.points)
 
     def advance(self, position: Point) -> None:
         """Take the next waypoint for each that is reached. Only the last may not be missed."""
@@ -198,6 +203,10 @@ class PlannedPath(Path):
         (cos, sin), (next_cos, next_sin) = self._directions[self.target : self.target + 2]
         x, y = self.points[self.target]
         return (position[0] - x) * (cos + next_cos) + (position[1] - y) * (sin + next_sin) >= 0
+
+
+def _marks(points: Sequence[Point]) -> list[float]:
+    return [0.0, *accumulate(math.dist(*leg) for leg in pairwise(points))]
 
 
 def _directions(points: Sequence[Point]) -> list[Point]:

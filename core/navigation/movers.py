@@ -197,7 +197,7 @@ def give_way(
         axis=0,
     )
     # A gap that is already small is no reason to do anything but widen it.
-    shortfalls = np.maximum(1 - (gaps[:, 1:] - footprint.radius) / footprint.margin, 0)
+    shortfalls = np.maximum(1 - (gaps[:, 1:] - footprint.length / 2) / footprint.margin, 0)
     costs = np.abs(np.angle(np.exp(1j * (bearings - wanted)))) + 0.3 * delays
     costs[1] = _WAITING_COST
     costs += 4 * shortfalls.max(axis=1) + 4 * shortfalls.mean(axis=1)

@@ -61,7 +61,7 @@ def fit_crossing(
         gaps = gaps_at(np.column_stack([points.real.ravel(), points.imag.ravel()])).reshape(
             points.shape
         )
-        within = _within(gaps < footprint.radius, centre)
+        within = _within(gaps < footprint.narrow_gap, centre)
         # A soft minimum, so that the whole of a long gap counts.
         closeness = (within * np.exp(-np.clip(gaps / length, -0.2, 1) / 0.04)).sum(axis=1)
         best = int((closeness + 1e9 * (within[:, -1] | within[:, 0] & (not is_inside))).argmin())
@@ -72,7 +72,7 @@ def fit_crossing(
 
     middle, angle, _ = best_line(cmath.phase(span), MAX_ANGLE, 2 * grid.cell, grid.gaps_at, (35, 7))
     middle, angle, gaps = best_line(angle, MAX_ANGLE / 25, 0.4 * grid.cell, exact, (5, 5))
-    within = _within(gaps[None] < footprint.radius, centre)[0]
+    within = _within(gaps[None] < footprint.narrow_gap, centre)[0]
     gap = float(gaps[within].min())
     if gap < footprint.least_gap or within[-1] or (within[0] and not is_inside):
         return None

@@ -148,8 +148,15 @@ class ThreatMap:
         is_near = gaps_from(origin, sensed) < _SURE_SHARE * self._reach
         self._confirmed.update(cells[row] for row in np.flatnonzero(is_near).tolist())
         is_doubted = np.array([cell is not None and cell not in self._confirmed for cell in cells])
+        # What joins on to something sure is the rest of a wall, and must not be forgotten.
+        while len(doubted := np.flatnonzero(is_doubted)):
+            joined = doubted[least_gaps(sensed[doubted, :2], sensed[~is_doubted]) < _GRAZE]
+            if not len(joined):
+                break
+            is_doubted[joined] = False
+            self._confirmed.update(cells[row] for row in joined.tolist())
         hits = np.column_stack([scan.points, np.zeros(len(scan.points))])
-        is_doubted[is_doubted] = least_gaps(sensed[is_doubted, :2], hits) > _GRAZE
+        is_doubted[doubted] = least_gaps(sensed[doubted, :2], hits) > _GRAZE
         return is_doubted
 
     def _not_seen_before(self, points: Array) -> Array:

@@ -170,18 +170,8 @@ class VirtualTarget:
     def _is_stale(self, planned: PlannedPath, position: Point, around: Surroundings) -> bool:
         """Whether a path is tighter than when it was planned, or the robot has strayed off it."""
         footprint, begin = self._footprint, planned.progress(position)
-        if (passage := planned.passage) is not None:
-            # The body is in the gap, or about to be. It gives up only on one that has closed.
-            gap = float(
-                around.gaps(
-                    planned.stretch(begin, planned.marks[planned.target]), 2 * footprint.radius
-                ).min()
-            )
-            if gap < passage.gap - _GAP_TOLERANCE:
-                planned.passages[planned.target] = passage._replace(
-                    gap=gap, gait=footprint.gait_for(gap)
-                )
-            return gap < footprint.least_gap / 2
+        if planned.passage is not None:
+            return not self._keep_passage(planned, begin, around)
         chord = straight_line(position, planned.aim(position), SPACING)
         ahead = planned.stretch(begin, begin + self._footprint.horizon)
         gaps = around.gaps(np.vstack([chord, ahead]), footprint.acceptable_gap)
@@ -193,6 +183,31 @@ class VirtualTarget:
             return True
         allowed = min(footprint.radius, chord_gaps[0], gaps[: len(chord)].min())
         return bool(chord_gaps.min() < allowed - _GAP_TOLERANCE)
+
+    def _keep_passage(self, planned: PlannedPath, begin: float, around: Surroundings) -> bool:
+        """Fit the leg through a gap to what is now known. Returns False if the gap has closed.
+
+        The body may be in the gap, where it cannot turn, so the leg keeps its line. It is made
+        longer if the gap is longer than could be seen.
+        """
+        footprint, leg, passage = self._footprint, planned.target, planned.passages[planned.target]
+        steps = np.arange(0, 2 * footprint.length, SPACING / 2)
+        beyond = planned.points[leg] + np.outer(
+            steps, (math.cos(planned.bearing), math.sin(planned.bearing))
+        )
+        rooms = around.gaps(beyond, footprint.preferred_gap)
+        is_roomy = rooms >= footprint.acceptable_gap
+        if (
+            not is_roomy[0]
+            and is_roomy.any()
+            and rooms[: is_roomy.argmax()].min() > footprint.least_gap
+        ):
+            x, y = beyond[is_roomy.argmax()].tolist()
+            planned.move_point(leg, (x, y))
+        gap = float(around.gaps(planned.stretch(begin, planned.marks[leg]), footprint.radius).min())
+        if gap < passage.gap - _GAP_TOLERANCE:
+            planned.passages[leg] = passage._replace(gap=gap, gait=footprint.gait_for(gap))
+        return gap >= footprint.least_gap / 2
 
 
 def _violates_gap(way: Array, around: Surroundings, needed: float) -> bool:

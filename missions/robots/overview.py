@@ -24,7 +24,7 @@ def overview(robot: Robot) -> dict[str, Any]:
     }
     for name in _POLE_GAITS if poles is None else ():
         objections[name] = objections[name] or (
-            f"{robot.name} is too short, too weak or too stiff to grip any pole"
+            f"{robot.name} is too short or too weak, or bends too little, to climb any pole"
         )
     chain = robot.chain
     links = robot.links or [link for link in chain.links if link.length]
