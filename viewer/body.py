@@ -20,8 +20,9 @@ class MeasuredBody:
     """
 
     def __init__(self, robot: Json) -> None:
+        # Only its shape is needed.
         body = {key: robot.get(key) for key in ("joints", "layout", "link", "links")}
-        self._robot = Robot(**body, servo=Servo(torque=1, speed=1))  # Only its shape is needed.
+        self._robot = Robot.model_validate(body | {"servo": Servo(torque=1, speed=1)})
         self._radius, self._joints = self._robot.link.radius, self._robot.joints
         half = self._robot.length / 2
         self._last_seen = np.array([[x * half, 0.0, np.nan] for x in (0.75, 0.25, -0.25, -0.75)])

@@ -109,7 +109,12 @@ def _differences(then: BaseModel, now: BaseModel, prefix: str) -> Iterator[str]:
         old, new, kind = getattr(then, name), getattr(now, name), parameter.kind
         if isinstance(old, BaseModel) and isinstance(new, BaseModel):
             yield from _differences(old, new, f"{name}.")
-        elif name == "links" and old and new and len(old) == len(new):
+        elif (
+            name == "links"
+            and isinstance(old, tuple)
+            and isinstance(new, tuple)
+            and len(old) == len(new)
+        ):
             for number, pair in enumerate(zip(old, new, strict=True)):
                 yield from _differences(*pair, f"links.{number}.")
         elif name not in then.model_fields_set | now.model_fields_set:

@@ -76,8 +76,9 @@ def layout_name(layout: Layout) -> Literal["alternating", "planar", "two_axis", 
     """The name of a layout, which may be a list of axes."""
     if isinstance(layout, str):
         return layout
-    names = ("planar", "alternating")
-    return next((name for name in names if axes_of(name, len(layout)) == layout), "irregular")
+    if axes_of("planar", len(layout)) == layout:
+        return "planar"
+    return "alternating" if axes_of("alternating", len(layout)) == layout else "irregular"
 
 
 def as_chain(body: Chain | int) -> Chain:

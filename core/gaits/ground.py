@@ -101,6 +101,8 @@ def steering_doubt(robot: Robot) -> str | None:
     """
     if robot.undulates or robot.gaits.sidewinding.trim is not None:
         return None
+    if robot.servo.torque < lifting_torque(robot) or robot.joints < 6:
+        return None  # The gaits warn of these themselves.
     chain, spatial = robot.chain, ground_gaits(robot).wave.spatial_frequency
     middles = chain.stations[:-1] + chain.lengths / 2
     offset = float(chain.masses @ middles) / chain.mass / chain.length - 0.5

@@ -83,7 +83,7 @@ def lengthwise_wave(
     fitted, spatial = getattr(robot.gaits, name), ground_gaits(robot).wave.spatial_frequency
     wavelength, per_swing = math.tau * robot.chain.spacing / spatial, 2 * math.sin(spatial)
     widest = float(wave_weights(robot.chain, spatial).max())
-    own = fitted.amplitude or min(SWINGS[name] * per_swing, 0.8 * robot.servo.range / widest)
+    own: float = fitted.amplitude or min(SWINGS[name] * per_swing, 0.8 * robot.servo.range / widest)
     amplitude = amplitude or own
     scale, swing = amplitude / own, amplitude / per_swing
     lift = (fitted.dorsal_amplitude or LIFT_SHARE * own) * scale

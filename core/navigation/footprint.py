@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..descriptions.robot import Robot
 from ..gaits.ground import ground_gaits
-from ..gaits.lengthwise import MIN_JOINTS, lengthwise_wave
+from ..gaits.lengthwise import MIN_JOINTS, SWINGS, lengthwise_wave
 from ..gaits.undulation import Undulation
 
 
@@ -54,7 +54,8 @@ class Footprint(NamedTuple):
         speed, narrow = gaits.stride * gaits.frequency, []
         # It slithers only with room to spare. Where it must crawl, it may brush the sides.
         doubt = 0.03 if robot.gaits.slither.width else 0.065
-        for name, spare in (("slither", doubt), ("crawl", -0.015)) * (robot.joints >= MIN_JOINTS):
+        for name in SWINGS if robot.joints >= MIN_JOINTS else ():
+            spare = doubt if name == "slither" else -0.015
             wave = lengthwise_wave(robot, name)
             slowness = max(speed / (wave.stride * wave.frequency), 1.0)
             narrow.append(NarrowGait(name, wave.half_width + spare * length, slowness))

@@ -1,7 +1,6 @@
 """Plans a short path that keeps a robot's footprint clear of restricted places."""
 
 import math
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -58,22 +57,33 @@ def plan(
         low = np.maximum(ends.min(axis=0) - border, lowest)
         high = np.minimum(ends.max(axis=0) + border, highest)
         grid = CostGrid(low, high, around, footprint)
-        closed = np.zeros(len(grid.nodes), bool) if footprint.narrow_gaits else None
-        for attempt in count():
-            totals, before = grid.search(int(grid.nodes_at(complex(*start))), closed)
-            nodes = _trace_back(grid, totals, before, ends[1], acceptance)
-            if not nodes:
-                break
-            points = np.vstack([ends[0], grid.nodes[nodes[1:-1]], ends[1]])
-            if closed is None:
-                return Plan([*_shorten(points, grid)[:-1], goal], {})
-            if found := _with_passages(points, closed, grid, around, footprint):
-                return found
-            closed = closed if attempt < _MAX_CLOSINGS else None
+        found, totals = _search(grid, ends, acceptance, around, footprint)
+        if found is not None:
+            return found
         is_enclosed = not grid.touches_edge(np.isfinite(totals))
         if is_enclosed or ((low == lowest).all() and (high == highest).all()):
             raise NoPath(_explain_no_path(goal, is_enclosed, around, grid, footprint))
         border *= 3
+
+
+def _search(
+    grid: CostGrid, ends: Array, acceptance: float, around: Surroundings, footprint: Footprint
+) -> tuple[Plan | None, Array]:
+    """The plan between two ends on one grid, or None, and the cost of reaching each node."""
+    closed = np.zeros(len(grid.nodes), bool) if footprint.narrow_gaits else None
+    closings = 0
+    while True:
+        totals, before = grid.search(int(grid.nodes_at(complex(*ends[0]))), closed)
+        nodes = _trace_back(grid, totals, before, ends[1], acceptance)
+        if not nodes:
+            return None, totals
+        points = np.vstack([ends[0], grid.nodes[nodes[1:-1]], ends[1]])
+        if closed is None:
+            return Plan(_shorten(points, grid), {}), totals
+        if found := _with_passages(points, closed, grid, around, footprint):
+            return found, totals
+        closings += 1
+        closed = closed if closings <= _MAX_CLOSINGS else None
 
 
 def check_goal(goal: Point, acceptance: float, around: Surroundings, footprint: Footprint) -> None:

@@ -30,6 +30,8 @@ FORGET_AFTER = 1.5
 """Seconds after which a thing that is no longer seen to move is dropped."""
 HORIZON = 4.0
 """How far ahead a collision is looked for, in s."""
+_CAMERA_ERROR = 0.05
+"""How far what overhead cameras see of a still thing may jump between scans, in m."""
 _TURN_RATE = 0.8
 """How fast a robot is taken to turn, in rad/s."""
 _WAITING_COST = 0.9
@@ -114,12 +116,9 @@ def is_seen_empty(points: Array, depth: float | Array, scan: Scan) -> np.ndarray
         seen = Surroundings(np.column_stack([scan.points, np.zeros(len(scan.points))]), scan.view)
         return seen.gaps(points, float(np.max(depth)) + _CAMERA_ERROR) > depth + _CAMERA_ERROR
     offsets, count = (points - scan.origin) @ (1, 1j), len(scan.ranges)
-    rays = np.floor(np.angle(offsets) / math.tau * count - 0.5).astype(int)[:, None] + (-1, 0, 1, 2)
-    return scan.ranges[rays % count].min(axis=1) > np.abs(offsets) + depth
-
-
-_CAMERA_ERROR = 0.05
-"""How far what overhead cameras see of a still thing may jump between scans, in m."""
+    before = np.floor(np.angle(offsets) / math.tau * count - 0.5).astype(int)
+    ranges = np.take(scan.ranges, np.add.outer(before, np.arange(-1, 3)), mode="wrap")
+    return ranges.min(axis=1) > np.abs(offsets) + depth
 
 
 def _groups(points: np.ndarray, scan: Scan) -> list[np.ndarray]:
@@ -129,10 +128,8 @@ def _groups(points: np.ndarray, scan: Scan) -> list[np.ndarray]:
     if scan.origin is None:
         from scipy.ndimage import label
 
-        cells = np.floor(
-            np.array([points.real - points.real.min(), points.imag - points.imag.min()])
-            / (JOIN / 2)
-        ).astype(int)
+        places = np.array([np.real(points), np.imag(points)])
+        cells = ((places - places.min(axis=1, keepdims=True)) / (JOIN / 2)).astype(int)
         grid = np.zeros(cells.max(axis=1) + 1, bool)
         grid[*cells] = True
         labels = np.asarray(label(grid, np.ones((3, 3)))[0])[*cells]  # pyright: ignore

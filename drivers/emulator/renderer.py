@@ -68,7 +68,7 @@ class Renderer:
         centres = (np.arange(layout.markers.count) + 0.5) / layout.markers.count
         joints = robot.chain.stations / robot.length
         cuts = np.unique(np.round([*joints, *(centres - half), *(centres + half)], 6))
-        self._to_cuts = station_weights(robot.chain, cuts * robot.length)
+        self._to_cuts = station_weights(robot.chain, np.multiply(cuts, robot.length))
         gaps = np.abs((cuts[1:] + cuts[:-1])[:, None] / 2 - centres)
         self._bands = np.where(gaps.min(axis=1) < half, gaps.argmin(axis=1), -1).tolist()
 
@@ -184,7 +184,7 @@ def _prism(obstacle: Obstacle, world: World, time: float = 0.0) -> _Prism:
     shape = box * obstacle.size if obstacle.size else _CIRCLE * (obstacle.radius or 0.0)
     at = complex(obstacle.place_at(time))
     outline, top = at + obstacle.turn * (shape @ (1, 1j)), obstacle_top(obstacle, world)
-    points = np.column_stack([outline.real, outline.imag])
+    points = np.column_stack([outline.real, outline.imag]).astype(np.float64)
     return _Prism((at.real, at.imag), points, top - OBSTACLE_HEIGHT, top, _OBSTACLE)
 
 

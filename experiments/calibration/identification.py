@@ -1,14 +1,12 @@
 """Fits the servos' figures, so that the simulator's joints move as a real robot's did.
 
 The whole body is simulated on the floor, because its loads pass for lag and friction in a model of
-one joint. The fit is Levenberg–Marquardt on the error of the angles. A weak prior holds a figure
-that the data say nothing about at the value in the robot's file.
+one joint.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,14 +14,11 @@ from ...core.arrays import Array, clamp
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.servo import Servo
 from ...drivers.driver import DriverFault
-from ...drivers.sim.model import LONGEST_STEP
 from .fitting import CalibrationError, Progress
 from .logs import Log
 from .replay import PERIOD, replay, tick_times
+from .servo_fit import FIGURES, ROUNDS, Estimate, ServoSpace, least_squares, rms, with_figures
 
-FIGURES = ("lag", "delay", "backlash", "friction", "stiffness")
-"""What is fitted. The lag is a time constant, which `damping` or `no_load_speed` then gives."""
-ROUNDS = 7
 JOINT_SECONDS = 180
 """How much is replayed in each try, as seconds × joints. It keeps a fit within a minute."""
 MIN_MOTION = 0.03
@@ -36,21 +31,6 @@ _MEMORY = 0.5
 """For how many seconds an error persists, so that its samples count as one."""
 _USUAL_AMPLITUDE = 0.5
 """Of a gait's joints, in rad."""
-_NOISE_FLOOR = 0.002
-"""The least error that is believed, in rad: about an encoder's step."""
-
-
-class Estimate(NamedTuple):
-    """One figure, in SI units."""
-
-    before: float
-    after: float
-    error: float
-    """The standard error."""
-    is_known: bool
-    """Whether the data tell it. If not, other values would fit as well."""
-    confused_with: str | None
-    """The figure that could stand in for it, if it is not known."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +57,7 @@ def identify(
     pieces = _liveliest(logs, budget)
     measured = _measured(pieces)
     _check_motion(pieces, measured)
-    space, tries = _Space(robot.servo), iter(range(10**6))
+    space, tries = ServoSpace(robot.servo), iter(range(10**6))
     total = ROUNDS * (len(FIGURES) + 1) + 6
 
     def errors(point: Array) -> Array:
@@ -85,19 +65,17 @@ def identify(
         return _simulated(_with_servo(robot, space.servo(point)), pieces) - measured
 
     samples = measured.size * PERIOD / _MEMORY
-    start = min(_first_guesses(space, pieces), key=lambda each: _rms(errors(each)))
-    point, curvature = _least_squares(errors, space, start, samples)
+    start = min(_first_guesses(space, pieces), key=lambda each: rms(errors(each)))
+    point, curvature = least_squares(errors, space, start, samples)
     servo = space.servo(point)
     progress("comparing before and after", 0.9)
     whole = _liveliest(logs, 3 * budget)
     fitted = _with_servo(robot, _fast_enough(servo, robot.servo, logs))
-    before, after = (_rms(_simulated(each, whole) - _measured(whole)) for each in (robot, fitted))
+    before, after = (rms(_simulated(each, whole) - _measured(whole)) for each in (robot, fitted))
     if after > before:  # The file's own figures are already as good as can be found.
         fitted, after = _with_servo(robot, _fast_enough(robot.servo, robot.servo, logs)), before
-    remarks = _remarks(
-        robot, fitted, after / _rms(_measured(whole) - _measured(whole).mean(axis=0))
-    )
-    estimates = space.estimates(fitted.servo, np.linalg.inv(curvature))
+    remarks = _remarks(robot, fitted, after / rms(_measured(whole) - _measured(whole).mean(axis=0)))
+    estimates = space.estimates(fitted.servo, np.linalg.inv(curvature).astype(np.float64))
     seconds = PERIOD * sum(len(times) for _, times in whole)
     return Identification(fitted, estimates, before, after, seconds, remarks)
 
@@ -146,7 +124,7 @@ def _check_motion(pieces: _Pieces, measured: Array) -> None:
         )
     if seen[:, is_driven].std(axis=0).max() < MIN_MOTION / 10:
         raise CalibrationError("the data cannot tell anything: the measured angles do not move")
-    if _rms(sent - seen) < 1e-4:
+    if rms(sent - seen) < 1e-4:
         raise CalibrationError(
             "the data cannot tell anything: the angles are the commands themselves"
         )
@@ -175,60 +153,7 @@ def _check_motion(pieces: _Pieces, measured: Array) -> None:
         )
 
 
-class _Space:
-    """The figures as coordinates in which 1 is a change that matters, and their bounds."""
-
-    def __init__(self, servo: Servo) -> None:
-        self._servo = servo
-        self.start = self.point(servo)
-        self.lowest = np.array([math.log(0.004) / 0.1, 0, 0, 0, self.start[4] - 7])
-        self.highest = np.array(
-            [math.log(3) / 0.1, 0.6 / 0.01, 0.5 / 0.02, 0.6 / 0.03, self.start[4] + 7]
-        )
-        self.prior = np.array([30, 20, 8, 8, 2.0])
-        """How far each may be from the file's figure before the data are seen."""
-
-    def point(self, servo: Servo) -> Array:
-        friction = servo.friction / servo.torque
-        lag, stiffness = math.log(servo.lag), math.log(servo.stiffness)
-        return np.array(
-            [lag / 0.1, servo.delay / 0.01, servo.backlash / 0.02, friction / 0.03, stiffness / 0.2]
-        )
-
-    def servo(self, point: Array) -> Servo:
-        old = self._servo
-        stiffness = math.exp(0.2 * point[4])
-        damping = stiffness * math.exp(0.1 * point[0])
-        figures = {
-            "stiffness": stiffness,
-            "damping": damping,
-            "delay": round(0.01 * point[1] / LONGEST_STEP) * LONGEST_STEP,
-            "backlash": 0.02 * point[2],
-            "friction": 0.03 * point[3] * old.torque,
-            "inertia": old.inertia,
-        }
-        if damping < old.back_emf:  # Only a quicker motor can lag less than its own damping.
-            figures |= {"no_load_speed": old.torque / damping, "speed": old.speed}
-        return _changed(old, figures)
-
-    def estimates(self, fitted: Servo, covariance: Array) -> dict[str, Estimate]:
-        deviations, old = np.sqrt(np.diag(covariance)), self._servo
-        correlations = np.abs(covariance / np.outer(deviations, deviations)) - np.eye(len(FIGURES))
-        units = 0.1 * fitted.lag, 0.01, 0.02, 0.03 * old.torque, 0.2 * fitted.stiffness
-        estimates = {}
-        for n, name in enumerate(FIGURES):
-            after, error = getattr(fitted, name), float(deviations[n] * units[n])
-            is_known = bool(deviations[n] < 1 or (0 < n < 4 and error < 0.25 * after))
-            other = (
-                None
-                if is_known or correlations[n].max() < 0.7
-                else FIGURES[correlations[n].argmax()]
-            )
-            estimates[name] = Estimate(getattr(old, name), after, error, is_known, other)
-        return estimates
-
-
-def _first_guesses(space: _Space, pieces: _Pieces) -> list[Array]:
+def _first_guesses(space: ServoSpace, pieces: _Pieces) -> list[Array]:
     """The file's figures, and the log's own lateness shared in several ways by lag and delay.
 
     At one frequency those two trade against each other, which leaves the fit with false minima.
@@ -246,54 +171,6 @@ def _first_guesses(space: _Space, pieces: _Pieces) -> list[Array]:
     return [np.clip(each, space.lowest, space.highest) for each in (space.start, *shared)]
 
 
-def _least_squares(
-    errors: Callable[[Array], Array], space: _Space, point: Array, samples: float
-) -> tuple[Array, Array]:
-    """The best point, and the curvature of the negative log of the posterior there.
-
-    Contact makes the errors rough, so derivatives are taken over a whole unit of each coordinate.
-    """
-    residual, prior, damping = errors(point).ravel(), np.diag(space.prior**-2.0), 0.01
-    curvature = prior
-
-    def cost(at: Array, residual: Array) -> float:
-        offset = at - space.start
-        return (
-            samples * math.log(math.hypot(_rms(residual), _NOISE_FLOOR))
-            + offset @ prior @ offset / 2
-        )
-
-    for number in range(ROUNDS):
-        sides = np.where(
-            point + 1 > space.highest, -1.0, np.where(point - 1 < space.lowest, 1.0, (-1) ** number)
-        )
-        jacobian = np.array(
-            [(errors(point + step).ravel() - residual) * step.sum() for step in np.diag(sides)]
-        )
-        weight = samples / residual.size / (_rms(residual) ** 2 + _NOISE_FLOOR**2)
-        curvature = weight * jacobian @ jacobian.T + prior
-        gradient = weight * jacobian @ residual + prior @ (point - space.start)
-        is_free = ~(
-            ((point <= space.lowest) & (gradient > 0)) | ((point >= space.highest) & (gradient < 0))
-        )
-        free, best = curvature[is_free][:, is_free], cost(point, residual)
-        for _ in range(3):
-            step = np.zeros(len(point))
-            step[is_free] = -np.linalg.solve(
-                free + damping * np.diag(np.diag(free)), gradient[is_free]
-            )
-            tried = np.clip(
-                point + step / max(1, np.abs(step).max() / 5), space.lowest, space.highest
-            )
-            if cost(tried, attempt := errors(tried).ravel()) < best:
-                point, residual, damping = tried, attempt, damping / 5
-                break
-            damping *= 8
-        if best - cost(point, residual) < 0.5 and number:
-            break
-    return point, curvature
-
-
 def _fast_enough(servo: Servo, old: Servo, logs: Sequence[Log]) -> Servo:
     """The servo, with a `speed` that does not slow the joints a second time.
 
@@ -309,7 +186,7 @@ def _fast_enough(servo: Servo, old: Servo, logs: Sequence[Log]) -> Servo:
     if fastest <= 1.1 * servo.speed:
         return servo
     kept = {"damping": servo.lag * servo.stiffness, "inertia": servo.inertia}
-    return _changed(
+    return with_figures(
         servo, kept | {"speed": fastest, "no_load_speed": max(servo.no_load_speed, fastest)}
     )
 
@@ -329,14 +206,5 @@ def _remarks(robot: Robot, fitted: Robot, unexplained: float) -> list[str]:
     return remarks
 
 
-def _changed(servo: Servo, figures: dict[str, float]) -> Servo:
-    rounded = {name: float(f"{value:.4g}") for name, value in figures.items()}
-    return Servo(**servo.model_dump(exclude_unset=True) | rounded)
-
-
 def _with_servo(robot: Robot, servo: Servo) -> Robot:
     return robot.model_copy(update={"servo": servo})
-
-
-def _rms(values: Array) -> float:
-    return math.sqrt(np.mean(values**2))

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from datetime import datetime
 from typing import NamedTuple
 
@@ -120,6 +121,14 @@ def _read_csv(path: str, robot: Robot, notes: list[str]) -> Series:
             f"{robot.name} has {robot.joints} joints, so a row needs that many angles and a time, "
             f"but this has {len(others)} columns beside its time",
         )
+    # ROS lists joints by name, as 1, 10, 11, 2…
+    numbers = [re.findall(r"[0-9]{1,4}", names[n]) for n in others]
+    if all(len(each) == 1 for each in numbers) and len({int(each[0]) for each in numbers}) == len(
+        others
+    ):
+        others = [
+            n for _, n in sorted(zip((int(each[0]) for each in numbers), others, strict=True))
+        ]
     angles, heading = table[:, others], " ".join(names[n] for n in others).lower()
     peak = float(np.nanmax(np.abs(angles)))
     in_degrees = "rad" not in heading and (
@@ -163,8 +172,11 @@ def _table(source: Source) -> tuple[list[str], Array]:
             return [line]
 
     width, names, table = len(cells(sample)), list[str](), list[list[float]]()
+    notes = {n for n, cell in enumerate(cells(sample)) if _number(cell) is None}
+    notes &= {n for n, cell in enumerate(cells(rows[len(rows) // 3][1])) if _number(cell) is None}
     for number, line in rows:
-        values = [_number(cell) for cell in cells(line)]
+        # A column of words, such as the gait's name, is passed over.
+        values = [math.nan if n in notes else _number(cell) for n, cell in enumerate(cells(line))]
         is_numeric = any(value is not None and not math.isnan(value) for value in values)
         if (
             not table
@@ -191,7 +203,7 @@ def _table(source: Source) -> tuple[list[str], Array]:
 
 def _number(cell: str) -> float | None:
     """A cell's number, a date's seconds, NaN for a blank, or None for anything else."""
-    text = cell.strip(" \t'[]°").replace("−", "-")
+    text = unicodedata.normalize("NFKC", cell).strip(" \t'[]°").replace("−", "-")
     if text.lower() in ("", "na", "n/a", "#n/a", "null", "none"):
         return math.nan
     try:

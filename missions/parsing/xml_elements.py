@@ -36,7 +36,7 @@ class Element(Span):
 
     def walk(self) -> Iterator["Element"]:
         """This element and all below it, in the order of the file."""
-        pending = [self]
+        pending: list[Element] = [self]
         while pending:
             yield (element := pending.pop())
             pending += reversed(element.children)

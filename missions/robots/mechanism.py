@@ -106,17 +106,19 @@ def moved(pose: Array, points: Array) -> Array:
 
 def box_points(half_sizes: ArrayLike) -> Array:
     """The corners of a box about the origin."""
-    return np.array(list(product((-1.0, 1.0), repeat=3))) * half_sizes
+    return np.array(list(product((-1.0, 1.0), repeat=3))) * np.asarray(half_sizes, np.float64)
 
 
 def cylinder_points(radius: float, half_length: float) -> Array:
     """The rims of a cylinder along z."""
-    return np.vstack([radius * _RIM + (0, 0, z) for z in (-half_length, half_length)])
+    return np.vstack(
+        [radius * _RIM + (0, 0, z) for z in (-half_length, half_length)], dtype=np.float64
+    )
 
 
 def sphere_points(radii: ArrayLike) -> Array:
     """Points all over a sphere or an ellipsoid."""
-    return DIRECTIONS * radii
+    return DIRECTIONS * np.asarray(radii, np.float64)
 
 
 _TURNS = np.arange(32) * (math.tau / 32)

@@ -1,5 +1,6 @@
 """Finds the snake in a mechanism: the one chain of hinges, without its wheels, pads and stand."""
 
+import math
 import re
 import statistics
 from collections.abc import Callable
@@ -81,71 +82,66 @@ def _wheel_test(parts: list[Part]) -> Callable[[Part], bool]:
     """What tells the wheels among the dead ends of a mechanism.
 
     A dead end beside the body's middle can only be a wheel or a branch. One at an end may also be
-    the last link, so there it must be round about its axle, or be like the other wheels.
+    the last link, so there it must be like the other wheels, or unlike the links and a wheel by
+    more than one sign.
     """
-    ends = [part for part in parts if len(part.joints) == 1]
-
-    def is_beside(part: Part) -> bool:
-        return sum(len(each.joints) > 1 for each in part.neighbours()[0].neighbours()) >= 2
-
-    def is_named(part: Part) -> bool:
-        return any(map(_WHEEL.search, (part.joints[0].name, *part.names[:1])))
-
-    def signature(part: Part) -> tuple[bool, tuple[float, float] | None, float, int]:
-        joint = part.joints[0]
-        return joint.is_continuous, joint.limits, round(part.mass, 5), len(part.shapes)
-
-    def spins(part: Part) -> bool:
-        joint = part.joints[0]
-        if not joint.axis.any() or not part.shapes:
-            return not joint.axis.any()
-        offsets = np.vstack(part.shapes) - joint.position
-        across = offsets - np.outer(offsets @ joint.axis, joint.axis)
-        centre = (across.max(axis=0) + across.min(axis=0)) / 2
-        return bool(np.linalg.norm(centre) < _OFF_AXIS * np.linalg.norm(across, axis=1).max())
-
-    def turns_freely(part: Part) -> bool:
-        limits = part.joints[0].limits
-        return part.joints[0].is_continuous or limits is None or limits[1] - limits[0] > 6.2
-
     if all(len(part.joints) <= 2 for part in parts):
         return lambda part: False
-    beside = [
-        p
-        for p in ends
-        if is_beside(p)
-        and (
-            is_named(p)
-            or spins(p)
-            or p.joints[0].is_continuous
-            or (turns_freely(p) and len(ends) > 3)
-        )
-    ]
-    alike = {signature(part) for part in beside}
-    inner = {signature(p) for p in parts if len(p.joints) > 1}
-    wheels = {*beside} | {
+    ends = [part for part in parts if len(part.joints) == 1]
+    wheels = {
         part
-        for part in ends
-        if not is_beside(part)
-        and (
-            signature(part) in alike - inner
-            or (
-                signature(part) not in inner
-                and (is_named(part) or spins(part))
-                and (turns_freely(part) or not part.joints[0].axis.any())
-            )
-        )
+        for part in filter(_is_beside, ends)
+        if _looks_like_wheel(part)
+        or part.joints[0].is_continuous
+        or (_turns_freely(part) and len(ends) > 3)
     }
+    of_wheels = {_signature(part) for part in wheels}
+    of_links = {_signature(part) for part in parts if len(part.joints) > 1}
+    for part in ends:
+        if not _is_beside(part) and _signature(part) not in of_links:
+            is_wheel = _signature(part) in of_wheels or (
+                _looks_like_wheel(part) and _turns_freely(part)
+            )
+            wheels |= {part} if is_wheel else set()
     # A caster's fork is a dead end once its wheel has gone.
-    forks = {p.neighbours()[0] for p in wheels if len(p.neighbours()[0].joints) == 2}
-    return lambda part: (
-        part in wheels
-        or (
-            part in forks
-            and len(part.neighbours()[0].joints) > 2
-            and (is_named(part) or is_beside(part))
-        )
-    )
+    forks = {each for wheel in wheels for each in wheel.neighbours() if len(each.joints) == 2}
+
+    def is_fork(part: Part) -> bool:
+        is_on_branch = part in forks and len(part.neighbours()[0].joints) > 2
+        return is_on_branch and (_is_beside(part) or _looks_like_wheel(part))
+
+    return lambda part: part in wheels or is_fork(part)
+
+
+def _is_beside(end: Part) -> bool:
+    """Whether a dead end hangs from a part from which the body goes on both ways."""
+    return sum(len(each.joints) > 1 for each in end.neighbours()[0].neighbours()) >= 2
+
+
+def _signature(part: Part) -> tuple[object, ...]:
+    """What parts that are copies of each other have in common."""
+    joint = part.joints[0]
+    return joint.is_continuous, joint.limits, round(part.mass, 5), len(part.shapes)
+
+
+def _looks_like_wheel(end: Part) -> bool:
+    """Whether a dead end is named as a wheel, has no axis, or has its shape centred on its axis."""
+    joint = end.joints[0]
+    if not joint.axis.any() or any(map(_WHEEL.search, (joint.name, *end.names[:1]))):
+        return True
+    if not end.shapes:
+        return False
+    offsets = np.vstack(end.shapes) - joint.position
+    across = offsets - np.outer(offsets @ joint.axis, joint.axis)
+    centre = (across.max(axis=0) + across.min(axis=0)) / 2
+    return bool(np.linalg.norm(centre) < _OFF_AXIS * np.linalg.norm(across, axis=1).max())
+
+
+def _turns_freely(end: Part) -> bool:
+    """Whether nothing stops a dead end from going right round."""
+    joint = end.joints[0]
+    lower, upper = joint.limits or (-math.inf, math.inf)
+    return joint.is_continuous or upper - lower > 6.2 or not joint.axis.any()
 
 
 def _is_jaw(part: Part) -> bool:

@@ -23,6 +23,10 @@ _SIMULATION_ONLY = re.compile(
 )
 """Matches the names of files that configure a simulator, and do not describe the body."""
 _IGNORED = ("gazebo", "transmission", "ros2_control", "material")
+_URDF_TAGS = re.compile(
+    "link|joint|inertial?|mass|origin|visual|collision|geometry|box|cylinder|sphere|mesh|axis|limit"
+)
+"""Tags that are never a call of a macro, though a macro may have their name."""
 _SUBSTITUTION = re.compile(r"\$(\$+[{(])|\$\{([^}]*)\}|\$\(([^)]*)\)")
 _PARAMETER = re.compile(
     r"""([^\s:=]+)(?:\s*:?=\s*(\^\|?)?((?:'[^']*'|"[^"]*"|\$\{[^}]*\}|\$\([^)]*\)|[^\s'"])*))?"""
@@ -38,9 +42,9 @@ class _Scope:
     macros: dict[str, Element] = field(default_factory=dict)
 
     def chain(self) -> list["_Scope"]:
-        scopes = [self]
-        while scopes[-1].parent is not None:
-            scopes.append(scopes[-1].parent)
+        scopes: list[_Scope] = [self]
+        while (parent := scopes[-1].parent) is not None:
+            scopes.append(parent)
         return scopes
 
 
@@ -127,7 +131,9 @@ class _Expander:
                 return self._call(tag.removeprefix("xacro:"), element, scope)
             case tag if tag in _IGNORED:
                 pass
-            case tag if tag not in _URDF_TAGS and tag in _macro_names(scope):
+            case tag if not _URDF_TAGS.fullmatch(tag) and any(
+                tag in s.macros for s in scope.chain()
+            ):
                 return self._call(tag, element, scope)  # Old files leave out the prefix.
             case _:
                 attributes = {key: as_text(attribute(key)) for key in element.attributes}
@@ -159,7 +165,9 @@ class _Expander:
             return []
         if path is None:
             raise XacroError(f"there is no file '{name}' beside this one, or in a folder above it")
-        children = read_elements(self._files.source(path, element)).children
+        source = self._files.source(path, element)
+        self._spend(len(source.text) // 10)
+        children = read_elements(source).children
         if "ns" not in element.attributes:
             return self._expand(children, scope)
         space, inner = as_text(self._substitute(element.attributes["ns"], scope)), _Scope(scope)
@@ -180,8 +188,8 @@ class _Expander:
             raise XacroError(f"there is no macro '{name}'.{suggest(name, _macro_names(scope))}")
         macro, home = owner.macros[name], owner.values.get(f"*{name}" if "." in name else "")
         inner = _Scope(scope if home is None else _Scope(scope, home.values, home.macros))
-        parameters = _PARAMETER.findall(macro.attributes.get("params", ""))
-        self._spend(len(parameters))
+        self._spend(len(declared := as_text(macro.attributes.get("params", ""))) // 4)
+        parameters = _PARAMETER.findall(declared)
         if unknown := call.attributes.keys() - {each[0] for each in parameters}:
             raise XacroError(f"the macro '{name}' has no parameter '{min(unknown)}'")
         blocks = self._expand(call.children, scope)
@@ -272,27 +280,6 @@ class _Expander:
         if isinstance(node, YamlList):
             return [self._plain(item) for item in node.items]
         return _literal(node.text)
-
-
-_URDF_TAGS = {
-    "link",
-    "joint",
-    "inertial",
-    "inertia",
-    "mass",
-    "origin",
-    "visual",
-    "collision",
-    "geometry",
-    "box",
-    "cylinder",
-    "sphere",
-    "mesh",
-    "axis",
-    "limit",
-    "parent",
-    "child",
-}
 
 
 def _macro_names(scope: _Scope) -> list[str]:

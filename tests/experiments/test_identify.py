@@ -87,6 +87,8 @@ STYLES = {
     "with efforts": csv_text(
         [TIMES * 1e9, WAVE, WAVE + 9], header="%time" + ",pos" * 6 + ",eff" * 6
     ),
+    "named out of order": csv_text([TIMES, WAVE[:, ::-1]], header="t,j6,j5,j4,j3,j2,j1"),
+    "with words": csv_text([TIMES, WAVE]).replace("\r\n", ",ok\r\n") + ",ok",
     "cut short": "3,0.1\n" + csv_text([TIMES, WAVE]) + "\n4.0,0.2",
     "trailing marks": csv_text([TIMES, WAVE]).replace("\r\n", ",\r\n") + ",",
 }

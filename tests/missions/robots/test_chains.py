@@ -201,9 +201,9 @@ def test_describe_says_why_a_gait_does_not_suit(serpenoid):
     ("body", "words"),
     [
         ({"links": [links(1)[0] | {"mass": 1}, *links(10)]}, "head is so heavy"),
-        ({"links": links(41, 0.1), "servo": {"torque": 0.6, "speed": 4}}, "waves at once"),
+        ({"links": links(41, 0.1), "servo": {"torque": 0.6, "speed": 4, "stiffness": 2}}, "waves at once"),
         (
-            {"links": links(10), "layout": ["yaw", "pitch", "pitch", "yaw"] * 2 + ["yaw"]},
+            {"links": links(10), "layout": ["pitch", "yaw", "yaw"] * 3},
             "too far apart",
         ),
     ],
