@@ -78,15 +78,20 @@ def diagnose(
                 for warning in case.mission.warnings if case.mission.recipe.document else ():
                     problems.add(warning)
         elif kind == "rig":
-            from ..missions.rigs import load_rig
+            from ..missions.rigs.loader import read_rig_file
 
-            load_rig(name)
+            for warning in read_rig_file(name, plugins).warnings:
+                problems.add(warning)
         else:
             mission = load(name, set=settings, robot=robot, plugins=plugins)
             for warning in mission.warnings:
                 problems.add(warning)
             if rig is not None:
-                from ..missions.rigs import real_robot
+                from ..missions.rigs.compatibility import check_compatibility
+                from ..missions.rigs.loader import read_rig_file
 
-                real_robot(mission, rig)
+                file = read_rig_file(rig, mission.recipe.plugins)
+                for warning in file.warnings:
+                    problems.add(warning)
+                check_compatibility(file, mission, problems)
     return problems.sorted()

@@ -1,7 +1,7 @@
 """What the commands that work on a rig share."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,8 +10,8 @@ import typer
 from .exits import DRIVER_FAULT, refuse
 
 if TYPE_CHECKING:
-    from ..drivers.rig import Rig
     from ..drivers.servos.interface import ServoFamily
+    from ..missions.rigs.loader import RigFile
 
 DEFAULT_PERIOD = 0.02
 """The tick period when there is no mission, in s: a mission's default rate is 50 Hz."""
@@ -30,12 +30,20 @@ def reporting_faults() -> Iterator[None]:
         refuse(str(fault), DRIVER_FAULT)
 
 
-@contextmanager
-def servos_of(rig: "Rig", period: float = DEFAULT_PERIOD) -> Iterator["ServoFamily"]:
-    """A rig's servos, which are disconnected after the block."""
-    from ..drivers.servos.families import family_of
+def open_rig(path: str, plugins: Sequence[str] | None) -> "RigFile":
+    """Read a rig file, and show its warnings."""
+    from ..missions.rigs.loader import read_rig_file
 
-    servos = family_of(rig)(rig, period)
+    file = read_rig_file(path, plugins or ())
+    for warning in file.warnings:
+        print(warning, file=sys.stderr)
+    return file
+
+
+@contextmanager
+def servos_of(file: "RigFile", period: float = DEFAULT_PERIOD) -> Iterator["ServoFamily"]:
+    """A rig's servos, which are disconnected after the block."""
+    servos = file.family(file.rig, period)
     try:
         yield servos
     finally:

@@ -51,6 +51,8 @@ class Observation:
     """Seconds since the markers were seen."""
     scan: Scan | None = None
     """Present only on the tick when a new one arrives."""
+    angles_estimated: bool = False
+    """The servos report nothing, so `angles` come from a model of them."""
 
     def copy(self) -> "Observation":
         """A copy that shares no array with this one."""
@@ -64,6 +66,7 @@ class Observation:
             _copy(self.markers),
             self.marker_age,
             self.scan and replace(self.scan, points=np.array(self.scan.points, np.float64)),
+            angles_estimated=self.angles_estimated,
         )
 
 

@@ -23,12 +23,12 @@ class PacedDriver(DriverWrapper):
 
     def open(self) -> Command | None:
         in_force = self.inner.open()
-        self._due = time.monotonic()
+        self._due = time.perf_counter()
         return in_force
 
     def apply(self, command: Command) -> None:
         self.inner.apply(command)
-        now = time.monotonic()
+        now = time.perf_counter()
         self._due = max(self._due + self.setup.period, now - _MAX_CATCH_UP)
         if self._due > now:
             time.sleep(self._due - now)

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,13 +12,13 @@ import typer
 from ...core.diagnostics import Diagnostic
 from ..exits import DRIVER_FAULT
 from ..options import AsJson, Plugins, RobotName, load_mission
-from ..rigs import DEFAULT_PERIOD, RigPath, can_ask, servos_of
+from ..rigs import DEFAULT_PERIOD, RigPath, can_ask, open_rig, servos_of
 from . import ROBOTS
 
 if TYPE_CHECKING:
     from ...core import Robot
     from ...core.descriptions.world import Map
-    from ...drivers.rig import Rig
+    from ...missions.rigs.loader import RigFile
 
 GROUP = ROBOTS
 
@@ -43,15 +44,17 @@ def command(
     Example: serpenoid doctor --rig rig.yaml --fix
     """
     from ...core.descriptions.world import Map
-    from ...missions.rigs import load_rig
+    from ...missions.rigs.loader import read_rig_file
     from ...missions.robots.loader import DEFAULT_ROBOT, load_robot
 
-    described = load_rig(rig)
     if mission is None:
         body, period, map = load_robot(robot or DEFAULT_ROBOT), DEFAULT_PERIOD, Map()
     else:
         loaded = load_mission(mission, None, robot, plugins)
         body, period, map = loaded.robot, loaded.period, loaded.world.map()
+        plugins = [str(plugin) for plugin in loaded.recipe.plugins]
+    described = open_rig(rig, plugins)
+    named = body if mission or robot else None
 
     def shown(findings: Iterable[Diagnostic]) -> Iterator[Diagnostic]:
         for finding in findings:
@@ -59,13 +62,14 @@ def command(
                 print(f"{finding.severity:<8} {finding.message}", flush=True)
             yield finding
 
-    found = list(shown(_examine_bus(described, period, fix)))
+    found = list(shown(_examine_bus(described, named, period, fix)))
     if not fix and not as_json and any(finding.fix for finding in found):
         if can_ask() and typer.confirm("Change these settings in the servos?", err=True):
-            found = list(shown(_examine_bus(described, period, fix=True)))
+            found = list(shown(_examine_bus(described, named, period, fix=True)))
         else:
             print(f"To set these right: serpenoid doctor --rig {rig} --fix")
-    found += shown(_examine_cameras(described, body, map, frames))
+    # A fix may have changed the file's offsets.
+    found += shown(_examine_cameras(read_rig_file(rig, plugins or ()), body, map, frames))
     levels = [finding.severity for finding in found]
     if as_json:
         rows = [{"level": d.severity, "text": d.message, "is_fixable": bool(d.fix)} for d in found]
@@ -78,22 +82,32 @@ def command(
         raise typer.Exit(DRIVER_FAULT)
 
 
-def _examine_bus(rig: "Rig", period: float, fix: bool) -> Iterator[Diagnostic]:
-    """Check the servos. A failure of the port is one more diagnostic."""
+def _examine_bus(
+    file: "RigFile", robot: "Robot | None", period: float, fix: bool
+) -> Iterator[Diagnostic]:
+    """Check the servos, and that they suit any robot. A failure of the port is a diagnostic too."""
     from ...drivers import DriverFault
+    from ...drivers.servos.models import weaker_than
+    from ...missions.rigs.writer import write_wiring
 
     try:
-        with servos_of(rig, period) as servos:
-            yield from servos.examine(fix)
+        with servos_of(file, period) as servos:
+            yield from servos.examine(fix, partial(write_wiring, file.root.source.name))
     except DriverFault as fault:
         yield Diagnostic("error", str(fault))
+        return
+    if robot is not None and (warning := weaker_than(robot.servo, servos.models)):
+        yield Diagnostic("warning", warning)
 
 
-def _examine_cameras(rig: "Rig", robot: "Robot", map: "Map", folder: Path) -> Iterator[Diagnostic]:
+def _examine_cameras(
+    file: "RigFile", robot: "Robot", map: "Map", folder: Path
+) -> Iterator[Diagnostic]:
     """Check the cameras, with the joint angles if the servos can be read."""
     from ...drivers import DriverFault
     from ...drivers.rig.joints import Joints
 
+    rig = file.rig
     if not rig.cameras:
         text = "there are no cameras, so only missions that need no position will run"
         yield Diagnostic("ok", text)
@@ -109,7 +123,7 @@ def _examine_cameras(rig: "Rig", robot: "Robot", map: "Map", folder: Path) -> It
         yield Diagnostic("warning", text)
     else:
         # What is wrong with the bus has been said. The body is then taken to be straight.
-        with suppress(DriverFault), servos_of(rig, period=1.0) as servos:
+        with suppress(DriverFault), servos_of(file, period=1.0) as servos:
             servos.connect()
             angles = Joints(rig, robot).from_servos(servos.readings.angles)
     yield from examine_cameras(rig, robot, map, angles, folder, rig.limits.frame_age)

@@ -29,15 +29,21 @@ def command(
         typer.Option(
             "--fault",
             metavar="FAULT",
-            help="silent:7@5s, overheat:7, overload:7, brownout:7, low_voltage, unplug, lossy:2%, "
-            "freeze:1, stall:1 or hide:3. The time counts from the torque's coming on.",
+            help="silent:7@5s, overheat:7, overload:7, brownout:7, low_voltage, unplug, dropout, "
+            "lossy:2%, freeze:1, stall:1, garble:1, shift:1, swap or hide:3. "
+            "The time counts from the torque's coming on.",
         ),
     ] = None,
-    cameras: Annotated[bool, typer.Option(help="Serve two camera streams.")] = True,
+    cameras: Annotated[
+        bool, typer.Option(help="Serve two camera streams, if it has a tracker.")
+    ] = True,
     brightness: Annotated[float, typer.Option(min=0, max=10, help="Of the room's light.")] = 1.0,
     factory: Annotated[
         bool, typer.Option("--factory", help="Start the servos with a new one's slow settings.")
     ] = False,
+    family: Annotated[
+        str | None, typer.Option(metavar="NAME", help="dynamixel_mx puts an MX on Protocol 1.0.")
+    ] = None,
 ) -> None:
     """Serve a mission's world in real time, behind a serial port and camera streams.
 
@@ -66,6 +72,7 @@ def command(
             cameras=cameras,
             brightness=brightness,
             factory=factory,
+            family=family,
         )
     with (
         emulator,

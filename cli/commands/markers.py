@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from ..exits import refuse
-from ..rigs import RigPath
+from ..options import Plugins
+from ..rigs import RigPath, open_rig
 from . import ROBOTS
 
 _MAX_SIZE_ON_A4 = 0.19
@@ -19,15 +20,16 @@ GROUP = ROBOTS
 def command(
     rig: RigPath,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The page.")] = Path("markers.html"),
+    plugins: Plugins = None,
 ) -> None:
     """Write a rig's ArUco floor markers as a web page to print, one to a sheet.
 
     Example: serpenoid markers --rig rig.yaml --out markers.html
     """
     from ...drivers.vision.sheets import printable_page
-    from ...missions.rigs.loader import read_rig_file, require_floor_markers
+    from ...missions.rigs.loader import require_floor_markers
 
-    file = read_rig_file(rig)
+    file = open_rig(rig, plugins)
     require_floor_markers(file)
     if out.suffix.lower() not in (".html", ".htm"):
         refuse(f"the page is HTML, so --out must end in .html, not '{out.name}'")

@@ -5,7 +5,8 @@ import sys
 import typer
 
 from ..exits import FAILED, refuse
-from ..rigs import RigPath, reporting_faults
+from ..options import Plugins
+from ..rigs import RigPath, open_rig, reporting_faults
 from . import ROBOTS
 
 _WARM_UP_TIME = 1.0
@@ -14,7 +15,7 @@ _WARM_UP_TIME = 1.0
 GROUP = ROBOTS
 
 
-def command(rig: RigPath) -> None:
+def command(rig: RigPath, plugins: Plugins = None) -> None:
     """Calibrate the cameras from the floor markers, and save the result in the rig file.
 
     Example: serpenoid survey --rig rig.yaml
@@ -23,10 +24,10 @@ def command(rig: RigPath) -> None:
 
     from ...drivers.vision.stream import streams_of
     from ...drivers.vision.survey import SurveyError, survey
-    from ...missions.rigs.loader import read_rig_file, require_floor_markers
+    from ...missions.rigs.loader import require_floor_markers
     from ...missions.rigs.writer import write_calibration
 
-    file = read_rig_file(rig)
+    file = open_rig(rig, plugins)
     cameras, models = file.rig.cameras, {}
     if not cameras:
         refuse(f"{rig} lists no cameras")
@@ -45,7 +46,7 @@ def command(rig: RigPath) -> None:
         x, y, _ = models[name].position
         print(
             f"camera '{name}' is above [{x:.2f}, {y:.2f}], and places {len(errors)} floor markers "
-            f"within {max(errors.values()) * 1000:.0f} mm"
+            f"within {max(errors.values()) * 1000:.0f} mm. It is trusted only as far as they span"
         )
     if len(models) < len(cameras):
         print(f"{rig} is unchanged. `serpenoid doctor` saves what the cameras see", file=sys.stderr)

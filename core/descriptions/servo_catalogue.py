@@ -2,7 +2,7 @@
 
 import math
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
@@ -29,6 +29,9 @@ class ServoModel:
     friction: float | None = None
     inertia: float | None = None
     feedback: bool = True
+    families: dict[str, int] = field(default_factory=dict)
+    d_gain: int = 0
+    current_unit: float | None = None
 
     def at(self, voltage: float) -> tuple[float, float, float]:
         """The stall torque in Nm, stall current in A and no-load speed in rad/s, at a supply.

@@ -70,6 +70,7 @@ UNITS = {
     "ft": (0.3048, LENGTH),
     "s": (1.0, DURATION),
     "ms": (0.001, DURATION),
+    "us": (1e-6, DURATION),
     "min": (60.0, DURATION),
     "h": (3600.0, DURATION),
     "rad": (1.0, ANGLE),

@@ -1,95 +1,104 @@
 """The emulated bus: who answers a request, with what, and how long that takes."""
 
-import random
-import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from ..servos import dynamixel_tables as tables
-from ..servos.dynamixel_bus import wire_time
-from ..servos.dynamixel_protocol import BROADCAST, Decoder, ErrorCode, Instruction, Packet, encode
-from .servo import EmulatedServo
+from ..servos.control_table import RETURN_DELAY_UNIT
+from ..servos.packets import BROADCAST, Instruction, Packet, Refusal, Reply
+from ..servos.port import wire_time
+from .bus_servo import BusServo
+from .link import Link
 
-_Answer = tuple[EmulatedServo, int, int, bytes]
-"""Who answers, under which id, its error code or 0, and its data."""
+_Answer = tuple[BusServo, int, Refusal, bytes]
+"""Who answers, under which id, any refusal, and its data."""
 
 
-class EmulatedBus:
-    """Carries requests to the emulated servos and their replies back, losing some if asked to."""
+class EmulatedBus(Link):
+    """Carries requests to the emulated servos of one family, and their replies back."""
 
-    def __init__(self, servos: list[EmulatedServo], seed: int = 0) -> None:
-        self.servos = servos
-        self.loss = 0.0
-        """The share of packets, either way, that are damaged or lost: half of each."""
-        self.packets = self.corrupted = 0
-        self._decoder, self._random = Decoder(), random.Random(seed)
+    def __init__(self, servos: Sequence[BusServo], seed: int = 0) -> None:
+        super().__init__(seed)
+        self.servos, self._table = servos, servos[0].table
+        self._protocol = self._table.protocol
+        self._decoder = self._protocol.decoder()
 
     def exchange(self, data: bytes, baud: int, now: float) -> tuple[bytes, float]:
-        """What comes back for these bytes, and how long the wire is busy with it all, in s."""
-        setting, replies, delays = tables.BAUDS.get(baud), b"", 0.0
+        table, protocol = self._table, self._protocol
+        setting, replies, delays = table.bauds.get(baud), b"", 0.0
         for request in self._decoder.feed(data):
             if self._is_corrupted():
                 continue
-            listeners = [s for s in self.servos if s[tables.BAUD] == setting and not s.is_silent]
-            for servo in listeners:
-                servo.feed_watchdog(now)
-            for servo, id, error_code, answer in _answers(request, listeners):
-                body = bytes([error_code | servo.alert]) + answer
-                reply = bytearray(encode(Packet(id, Instruction.REPLY, body)))
-                if self._is_corrupted():
+            listeners: dict[int, list[BusServo]] = {}
+            for servo in self.servos:
+                if servo[table.baud] == setting and not servo.is_silent:
+                    listeners.setdefault(servo.id, []).append(servo)
+                    servo.feed_watchdog(now)
+            for servo, id, refusal, answer in self._answers(request, listeners):
+                packet = protocol.from_reply(id, Reply(answer, servo.errors, refusal))
+                reply = bytearray(protocol.encode(packet))
+                if len(listeners[id]) > 1:  # They talk over each other.
+                    reply[-1] ^= 0x55
+                elif self._is_corrupted():
                     if self._random.random() < 0.5:
                         break  # Those after it are still waiting for their turn.
                     reply[self._random.randrange(len(reply))] ^= self._random.randrange(1, 256)
                 replies += reply
-                delays += servo[tables.RETURN_DELAY] * tables.RETURN_DELAY_UNIT
+                delays += servo[table.return_delay] * RETURN_DELAY_UNIT
         return replies, delays + wire_time(len(data) + len(replies), baud)
 
-    def _is_corrupted(self) -> bool:
-        is_corrupted = self._random.random() < self.loss
-        self.packets += 1
-        self.corrupted += is_corrupted
-        return is_corrupted
+    def brown_out(self, joint: int) -> None:
+        self.servos[joint].reboot()
 
+    def _answers(self, request: Packet, by_id: dict[int, list[BusServo]]) -> Iterator[_Answer]:
+        """Carry out one request, and yield the answer of each servo that gives one."""
+        if request.instruction in (Instruction.SYNC_READ, Instruction.SYNC_WRITE):
+            if request.id == BROADCAST:
+                yield from self._sync(request, by_id)
+            return
+        is_roll_call = request.instruction == Instruction.PING and self._protocol.has_broadcast_ping
+        for id, servos in sorted(by_id.items()):
+            if request.id in (id, BROADCAST) and request.instruction != Instruction.REPLY:
+                results = [self._execute(servo, request) for servo in servos]
+                if request.id == id or is_roll_call:
+                    yield servos[0], id, *results[0]
 
-def _answers(request: Packet, listeners: list[EmulatedServo]) -> Iterator[_Answer]:
-    """Carry out one request, and yield the answer of each servo that gives one."""
-    by_id, parameters = {servo[tables.ID]: servo for servo in listeners}, request.parameters
-    if request.instruction in (Instruction.SYNC_READ, Instruction.SYNC_WRITE):
-        if request.id == BROADCAST and len(parameters) >= 4:
-            yield from _sync(request, by_id)
-        return
-    for id, servo in sorted(by_id.items()):
-        if request.id in (id, BROADCAST) and request.instruction != Instruction.REPLY:
-            error_code, data = _execute(servo, request)
-            if request.id == id or request.instruction == Instruction.PING:
-                yield servo, id, error_code, data
+    def _sync(self, request: Packet, by_id: dict[int, list[BusServo]]) -> Iterator[_Answer]:
+        address, rest = self._take_field(request.parameters)
+        size, rest = self._take_field(rest)
+        if request.instruction == Instruction.SYNC_WRITE:
+            for start in range(0, len(rest) - size, size + 1):
+                for servo in by_id.get(rest[start], ()):
+                    servo.write(address, rest[start + 1 : start + 1 + size])
+        elif self._protocol.has_sync_read:
+            for id in rest:
+                if id not in by_id:
+                    return  # Each servo waits for the reply before its own.
+                yield by_id[id][0], id, *self._read(by_id[id][0], address, size)
 
+    def _execute(self, servo: BusServo, request: Packet) -> tuple[Refusal, bytes]:
+        """Carry out a request to one servo."""
+        table, (address, rest) = self._table, self._take_field(request.parameters)
+        match request.instruction:
+            case Instruction.PING if self._protocol.has_broadcast_ping:
+                identity = table.model.pack(servo[table.model]) + bytes([servo[table.firmware]])
+                return Refusal.NONE, identity
+            case Instruction.PING:
+                return Refusal.NONE, b""
+            case Instruction.READ if len(rest) == self._protocol.field_bytes:
+                return self._read(servo, address, self._take_field(rest)[0])
+            case Instruction.WRITE if rest:
+                return servo.write(address, rest), b""
+            case Instruction.READ | Instruction.WRITE:
+                return Refusal.LENGTH, b""
+            case Instruction.REBOOT if self._protocol.has_reboot:
+                servo.reboot()
+                return Refusal.NONE, b""
+        return Refusal.INSTRUCTION, b""
 
-def _sync(request: Packet, by_id: dict[int, EmulatedServo]) -> Iterator[_Answer]:
-    (address, size), rest = struct.unpack_from("<HH", request.parameters), request.parameters[4:]
-    if request.instruction == Instruction.SYNC_WRITE:
-        for start in range(0, len(rest) - size, size + 1):
-            if servo := by_id.get(rest[start]):
-                servo.write(address, rest[start + 1 : start + 1 + size])
-        return
-    for id in rest:
-        if id not in by_id:
-            return  # Each servo waits for the reply before its own.
-        yield by_id[id], id, *by_id[id].read(address, size)
+    def _read(self, servo: BusServo, address: int, size: int) -> tuple[Refusal, bytes]:
+        fits_a_reply = size + 2 < 256**self._protocol.field_bytes
+        return servo.read(address, size) if fits_a_reply else (Refusal.LENGTH, b"")
 
-
-def _execute(servo: EmulatedServo, request: Packet) -> tuple[int, bytes]:
-    """Carry out a request to one servo. Returns the error code or 0, and the data."""
-    parameters = request.parameters
-    match request.instruction:
-        case Instruction.PING:
-            return 0, tables.MODEL.pack(servo[tables.MODEL]) + bytes([servo[tables.FIRMWARE]])
-        case Instruction.READ if len(parameters) == 4:
-            return servo.read(*struct.unpack("<HH", parameters))
-        case Instruction.WRITE if len(parameters) > 2:
-            return servo.write(int.from_bytes(parameters[:2], "little"), parameters[2:]), b""
-        case Instruction.READ | Instruction.WRITE:
-            return ErrorCode.LENGTH, b""
-        case Instruction.REBOOT:
-            servo.reboot()
-            return 0, b""
-    return ErrorCode.INSTRUCTION, b""
+    def _take_field(self, parameters: bytes) -> tuple[int, bytes]:
+        """The address or length that these parameters begin with, and the rest of them."""
+        size = self._protocol.field_bytes
+        return int.from_bytes(parameters[:size], "little"), parameters[size:]

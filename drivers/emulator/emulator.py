@@ -11,17 +11,15 @@ from typing import Any, Self
 from ...core.arrays import Array
 from ...core.quantities.kinds import Point
 from ..driver import Setup
-from ..rig.description import Rig
-from ..servos import dynamixel_tables as tables
+from ..servos.control_table import OVERLOAD
 from ..vision.opencv import single_threaded
-from ..vision.projection import Picture
-from .bus import EmulatedBus
+from ..vision.projection import Picture, Projection
+from .bus_servo import BusServo
 from .camera_layout import lay_out
 from .faults import Fault
 from .renderer import Renderer
-from .rig_builder import build_servos, make_wiring, with_cameras
+from .rig_builder import build_servos, make_rig, with_cameras
 from .robot import STEP, EmulatedRobot
-from .servo import OVERLOAD
 from .streams import Feed, StreamServer
 from .terminal import PseudoTerminal
 
@@ -29,6 +27,8 @@ _MAX_LAG = 0.25
 """How far the world may fall behind the clock, in s. Any more is not made up for."""
 _WATCHDOG_PERIOD = 0.02
 """How often the servos' watchdogs are checked, in s: one unit of their register."""
+_DROPOUT, _SHIFT = 0.2, 0.12
+"""How long a `dropout` lasts, in s, and how far a `shift` moves a camera's view, in m."""
 
 
 class Emulator:
@@ -36,7 +36,7 @@ class Emulator:
 
     Call `serve`, and `stop` from a signal handler or another thread.
 
-    The world stands still until a servo's torque or goal is first written, so that its events and
+    The world stands still until a servo is first told to drive, so that its events and
     the faults are timed from the start of a run.
     """
 
@@ -48,13 +48,17 @@ class Emulator:
         cameras: bool = True,
         brightness: float = 1.0,
         factory: bool = False,
+        family: str | None = None,
     ) -> None:
-        """The cameras cover the world and `places`. `factory` gives the servos new settings."""
+        """The cameras cover the world and `places`. `factory` gives the servos new settings.
+
+        There are cameras only if the robot has a tracker. `family` chooses between two that the
+        robot's servos can belong to.
+        """
         self._setup, self._brightness = setup, brightness
-        self.rig = Rig(port="", servos=make_wiring(setup.robot, setup.seed))
-        self.servos = build_servos(setup.robot, self.rig.baud, factory)
+        self.rig = make_rig(setup.robot, setup.seed, family)
+        self.servos, self._link = build_servos(self.rig, factory, setup.seed)
         self._body = EmulatedRobot(setup, self.rig, self.servos)
-        self._bus = EmulatedBus(self.servos, setup.seed)
         self._poses = deque([(0.0, self._body.simulator.true_backbone())], maxlen=100)
         self._pending: list[Fault] = []
         self._injected: list[dict[str, Any]] = []
@@ -63,11 +67,10 @@ class Emulator:
         self._is_serving = True
         self._stopped_at: float | None = None
         with ExitStack() as stack:
-            self._terminal = PseudoTerminal(self._bus)
-            stack.callback(self._terminal.unplug)
-            wiring = {"port": self._terminal.path, "model": self.servos[0].model.name}
-            self.rig = self.rig.model_copy(update=wiring)
-            if cameras:
+            self._terminal = PseudoTerminal(self._link)
+            stack.callback(self._terminal.close)
+            self.rig = self.rig.model_copy(update={"port": self._terminal.path})
+            if cameras and setup.robot.sensors.tracker != "none":
                 stack.enter_context(single_threaded())
                 layout, renderers = lay_out(setup.robot, setup.world, places, setup.seed), {}
                 for number, name in enumerate(layout.lenses):
@@ -75,7 +78,7 @@ class Emulator:
                     phase = number / len(layout.lenses)
                     self._feeds[name] = Feed(partial(self._render, renderers[name]), phase)
                 server = stack.enter_context(closing(StreamServer(self._feeds)))
-                self.rig = with_cameras(self.rig, layout, renderers, server)
+                self.rig = with_cameras(self.rig, layout, renderers, server, setup.robot)
             self._resources = stack.pop_all()
 
     @property
@@ -93,11 +96,11 @@ class Emulator:
 
     def serve(self) -> None:
         """Answer the bus and step the world until `stop`. Unstable physics raises DriverFault."""
-        due, watched, is_running = time.monotonic(), 0.0, False
+        due, watched, is_running = time.perf_counter(), 0.0, False
         while self._is_serving:
             self._apply_due_faults(is_running)
             self._terminal.serve(due)
-            now = time.monotonic()
+            now = time.perf_counter()
             if now - watched > _WATCHDOG_PERIOD:
                 watched = now
                 self._update_watchdogs(self._terminal.uptime(), is_running)
@@ -123,27 +126,20 @@ class Emulator:
         """What has really happened, in SI units."""
         truth = asdict(self._body.simulator.truth())
         del truth["cross_track_rms"]  # Only the mission knows its paths.
-
-        def ids_where(register: tables.Register, value: int) -> list[int]:
-            return [servo[tables.ID] for servo in self.servos if servo[register] == value]
-
         return truth | {
             "time": self.time,
-            "torque_on": ids_where(tables.TORQUE, 1),
-            "watchdog_tripped": ids_where(tables.WATCHDOG, tables.TRIPPED),
+            "torque_on": [servo.id for servo in self.servos if servo.is_on],
+            "watchdog_tripped": [servo.id for servo in self.servos if servo.is_tripped],
             "stopped_at": self._stopped_at,
             "faults": self._injected,
-            "packets": self._bus.packets,
-            "spoilt_packets": self._bus.corrupted,
+            "packets": self._link.packets,
+            "spoilt_packets": self._link.corrupted,
         }
 
     def _update_watchdogs(self, now: float, is_running: bool) -> None:
         for servo in self.servos:
             servo.check_protections(now)
-        is_driven = any(
-            servo[tables.TORQUE] and servo[tables.WATCHDOG] != tables.TRIPPED
-            for servo in self.servos
-        )
+        is_driven = any(servo.is_on and not servo.is_tripped for servo in self.servos)
         if is_driven or not is_running:
             self._stopped_at = None
         elif self._stopped_at is None:
@@ -164,25 +160,34 @@ class Emulator:
                 self._injected.append(fault._replace(time=self.time)._asdict())
 
     def _apply_fault(self, kind: str, which: float) -> None:
-        index = round(which) - 1
+        index, feeds = round(which) - 1, list(self._feeds.values())
         match kind:
             case "silent":
                 self.servos[index].is_silent = True
             case "overheat":
                 self._body.overheat(index)
-            case "overload":
-                self.servos[index].flag(OVERLOAD)
+            case "overload" if isinstance(servo := self.servos[index], BusServo):
+                servo.flag(OVERLOAD)
             case "brownout":
-                self.servos[index].reboot()
+                self._link.brown_out(index)
             case "low_voltage":
                 self._body.fail_supply()
             case "unplug":
                 self._terminal.unplug()
+            case "dropout":
+                self._terminal.unplug(_DROPOUT)
             case "lossy":
-                self._bus.loss = which
+                self._link.loss = which
             case "freeze":
-                list(self._feeds.values())[index].is_frozen = True
+                feeds[index].is_frozen = True
             case "stall":
-                list(self._feeds.values())[index].is_stalled = True
+                feeds[index].is_stalled = True
+            case "garble":
+                feeds[index].is_garbled = True
+            case "shift":
+                lens = list(self.rig.calibration.values())[index]
+                feeds[index].shift = _SHIFT / Projection(lens).pixel_size
+            case "swap":
+                feeds[0].render, feeds[1].render = feeds[1].render, feeds[0].render
             case "hide":
                 self._hidden.add(index)

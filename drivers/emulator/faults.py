@@ -14,9 +14,13 @@ KINDS = {
     "brownout": "servo",
     "low_voltage": None,
     "unplug": None,
+    "dropout": None,
     "lossy": "share",
     "freeze": "camera",
     "stall": "camera",
+    "garble": "camera",
+    "shift": "camera",
+    "swap": None,
     "hide": "marker",
 }
 """Each kind of fault, and what it needs after its colon."""
@@ -45,6 +49,10 @@ def read_fault(text: str, rig: Rig) -> Fault:
     except ValueError as error:
         raise ValueError(f"the time after @ {error}") from None
     needs = KINDS[kind]
+    if kind == "overload" and rig.family == "pwm":
+        raise ValueError("a PWM servo has no protection from an overload. Try silent")
+    if kind == "swap" and not rig.cameras:
+        raise ValueError("swap needs cameras, and there are none")
     if needs is None:
         if which:
             raise ValueError(f"{kind} takes only a time, as in {kind}@5s")

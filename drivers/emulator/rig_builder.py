@@ -1,64 +1,96 @@
 """How the emulated robot is built: its servos, and the rig file that describes it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...core.descriptions.robot import Robot
+from ...core.descriptions.servo_catalogue import servo_models
 from ..driver import DriverFault
 from ..rig.description import Rig
-from ..servos import dynamixel_tables as tables
-from ..servos.description import ServoWiring
+from ..servos.chain import BusChain
+from ..servos.description import Pca9685, ServoWiring
+from ..servos.families import FAMILIES
+from ..servos.models import Model, models_of
+from ..servos.pwm_outputs import CHANNELS
 from ..sim.model import OBSTACLE_HEIGHT
 from ..vision.description import Camera, Obstacles
 from ..vision.survey import survey
+from .board import EmulatedBoard
+from .bus import EmulatedBus
+from .bus_servo import BusServo
 from .camera_layout import CameraLayout
+from .link import Link
 from .renderer import Renderer
-from .servo import EmulatedServo
+from .servo import EmulatedServo, PwmServo
 from .streams import LATENCY, StreamServer
 
-_XL430, _XM430 = 1060, 1020
-"""Model numbers. A robot that names no model gets the XL430 if that is strong enough."""
-_FACTORY_BAUD, _FACTORY_RETURN_DELAY = 57_600, 250
+_FACTORY_RETURN_DELAY = 250
+_UNO_SERVOS, _FIRST_PIN = 12, 2
 _PROCESSING_TIME = 0.01
 """About how long painting, sending and decoding a picture add to its age, in s."""
 
 
-def make_wiring(robot: Robot, seed: int) -> tuple[ServoWiring, ...]:
-    """Give each joint's servo an id, a sign and a small random offset.
+def make_rig(robot: Robot, seed: int, family: str | None = None) -> Rig:
+    """The servos of a robot as they are wired, with no port yet. Raises DriverFault.
 
-    As on a real snake, the axes spiral along the body and no horn is quite centred.
+    As on a real snake, the axes spiral along the body and no horn is quite centred. PWM servos are
+    on an Uno's pins, or on a PCA9685 if there are too many for that.
     """
+    name = robot.servo.model or _model_like(robot)
+    families = servo_models()[name].families
+    if (family := family or next(iter(families))) not in families:
+        raise DriverFault(f"{name} servos are of the family {' or '.join(families)}, not {family}")
+    first, extra = 1, {}
+    if family == "pwm" and robot.joints > CHANNELS:
+        raise DriverFault(f"a PCA9685 drives {CHANNELS} PWM servos, not {robot.joints}")
+    if family == "pwm":
+        first, extra = (
+            (_FIRST_PIN, {}) if robot.joints <= _UNO_SERVOS else (0, {"pca9685": Pca9685()})
+        )
     degrees = np.random.default_rng([seed, 4]).uniform(-1.5, 1.5, robot.joints).round(1).tolist()
-    return tuple(
-        ServoWiring(id=joint + 1, sign=1 if joint % 4 < 2 else -1, offset=math.radians(offset))
+    servos = tuple(
+        ServoWiring(id=first + joint, sign=1 if joint % 4 < 2 else -1, offset=math.radians(offset))
         for joint, offset in enumerate(degrees)
+    )
+    return Rig.model_validate(
+        {"port": "", "family": family, "model": name, "servos": servos} | extra
     )
 
 
-def build_servos(robot: Robot, baud: int, is_factory_new: bool) -> list[EmulatedServo]:
-    """One servo for each joint: set to `baud` with no return delay, or as the factory sets it."""
-    model = _model_number(robot)
-    settings = (_FACTORY_BAUD, _FACTORY_RETURN_DELAY) if is_factory_new else (baud, 0)
-    return [EmulatedServo(joint + 1, model, *settings) for joint in range(robot.joints)]
+def _model_like(robot: Robot) -> str:
+    """A model for a robot that names none: a hobby servo, or an X that is strong enough."""
+    if not robot.has_feedback:
+        return "MG996R"
+    smaller = servo_models()["XL430-W250"]
+    return "XL430-W250" if robot.servo.torque <= smaller.at(smaller.voltage)[0] else "XM430-W350"
 
 
-def _model_number(robot: Robot) -> int:
-    """Raises DriverFault if the robot names a model that the driver does not know."""
-    if robot.servo.model is None:
-        smaller = tables.MODELS[_XL430].figures
-        return _XL430 if robot.servo.torque <= smaller.at(smaller.voltage)[0] else _XM430
-    numbers = {model.name: number for number, model in tables.MODELS.items()}
-    if robot.servo.model not in numbers:
-        raise DriverFault(
-            f"{robot.name} has {robot.servo.model} servos, which cannot be emulated. "
-            f"Set robot.servo.model to one of {', '.join(numbers)}"
-        )
-    return numbers[robot.servo.model]
+def build_servos(
+    rig: Rig, is_factory_new: bool = False, seed: int = 0
+) -> tuple[Sequence[EmulatedServo], Link]:
+    """A rig's servos, set as it says or as the factory does, and what connects them to the port."""
+    family = FAMILIES[rig.family]
+    model: Model = models_of(rig.family, rig)[0]
+    if not issubclass(family, BusChain):
+        hobby = [PwmServo(model, wiring) for wiring in rig.servos]
+        return hobby, EmulatedBoard(hobby, rig.pca9685 is not None, seed)
+    table = family.table
+    settings = (table.factory_baud, _FACTORY_RETURN_DELAY) if is_factory_new else (rig.baud, 0)
+    servos = [BusServo(table, model, id, *settings) for id in rig.ids]
+    if model.name.startswith("2X"):
+        for first, second in zip(servos[::2], servos[1::2], strict=False):
+            first.twin, second.twin = second, first
+    return servos, EmulatedBus(servos, seed)
 
 
 def with_cameras(
-    rig: Rig, layout: CameraLayout, renderers: dict[str, Renderer], server: StreamServer
+    rig: Rig,
+    layout: CameraLayout,
+    renderers: dict[str, Renderer],
+    server: StreamServer,
+    robot: Robot,
 ) -> Rig:
     """The rig, with the layout's cameras, markers and calibration added.
 
@@ -72,7 +104,9 @@ def with_cameras(
     parts = {
         "cameras": cameras,
         "markers": layout.markers,
-        "obstacles": Obstacles(height=round(0.9 * OBSTACLE_HEIGHT, 3)),
+        "obstacles": Obstacles(
+            detect=robot.sensors.scanner, height=round(0.9 * OBSTACLE_HEIGHT, 3)
+        ),
         "floor": layout.floor,
         "calibration": calibration,
     }

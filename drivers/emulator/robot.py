@@ -1,5 +1,6 @@
 """Joins the emulated servos to the joints of the simulated robot."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,6 @@ from ...core.messages import Command
 from ..driver import Setup
 from ..rig.description import Rig
 from ..rig.joints import Joints
-from ..servos import dynamixel_tables as tables
 from ..sim import Simulator
 from .servo import EmulatedServo
 
@@ -23,34 +23,32 @@ _LOW_SUPPLY = 0.5
 
 
 class EmulatedRobot:
-    """Drives the simulator's servos from the registers, and fills those in from what they do."""
+    """Drives the simulator's servos as the emulated ones say, and tells those what happens."""
 
-    def __init__(self, setup: Setup, rig: Rig, servos: list[EmulatedServo]) -> None:
+    def __init__(self, setup: Setup, rig: Rig, servos: Sequence[EmulatedServo]) -> None:
         self._servos, self._joints = servos, Joints(rig, setup.robot)
         model = self._model = servos[0].model
-        servo = setup.robot.servo.model_copy(update={"voltage": model.supply(setup.robot.servo)})
+        supply = {"voltage": model.supply(setup.robot.servo)}
+        servo = self._servo = setup.robot.servo.model_copy(update=supply)
         robot = setup.robot.model_copy(update={"servo": servo})
         self.simulator = Simulator(replace(setup, robot=robot, period=STEP))
         self._motors = self.simulator.servos
-        self._stiffness_unit, self._torque_unit = model.stiffness_unit(servo), model.torque_unit
         self._failed_supply: float | None = None
         self._steps = 0
         start = self.simulator.open()
-        self._angles = self._motors.angles.copy()
         self._update_sensors()
         for each, goal in zip(servos, self._joints.to_servos(start.angles).tolist(), strict=True):
-            each[tables.GOAL] = tables.to_steps(goal)
-            if start.grip:  # As a run that ended on the pole would have left it.
-                each[tables.TORQUE], each[tables.P_GAIN] = 1, model.gain_for(servo)
+            if start.grip:
+                each.hold(goal, servo)
 
     def step(self) -> None:
         motors = self._motors
-        stiffness = self._stiffness_unit * np.array([servo.gain for servo in self._servos])
+        stiffness = np.array([servo.stiffness(self._servo) for servo in self._servos])
         supply = self._failed_supply or motors.supply
         if supply != motors.supply or not np.array_equal(stiffness, motors.stiffness):
             motors.stiffness, motors.supply = stiffness, supply
             motors.configure()
-        goals = np.array([tables.to_angle(servo[tables.GOAL]) for servo in self._servos])
+        goals = np.array([servo.goal for servo in self._servos])
         self.simulator.apply(Command(self._joints.from_servos(goals)))
         self._steps += 1
         self._update_sensors()
@@ -70,17 +68,12 @@ class EmulatedRobot:
     def _read_health(self) -> None:
         rows = zip(self._motors.voltages.tolist(), self._motors.temperatures.tolist(), strict=True)
         for servo, (voltage, temperature) in zip(self._servos, rows, strict=True):
-            servo[tables.VOLTAGE] = min(max(round(voltage / tables.VOLTAGE_UNIT), 0), 65535)
-            servo[tables.TEMPERATURE] = min(max(round(temperature), 0), 255)
+            servo.sense_health(voltage, temperature)
 
     def _update_sensors(self) -> None:
-        angles, signs = self._motors.angles.copy(), self._joints.signs
-        speeds = signs * (angles - self._angles) / (STEP * tables.VELOCITY_UNIT)
-        loads = np.clip(signs * self._motors.torques / self._torque_unit, -32768, 32767)
-        self._angles = angles
-        rows = np.column_stack([self._joints.to_servos(angles), speeds, loads])
-        for servo, (angle, speed, load) in zip(self._servos, rows.tolist(), strict=True):
-            servo[tables.POSITION], servo[tables.VELOCITY] = tables.to_steps(angle), round(speed)
-            servo[tables.LOAD] = round(load)
+        angles = self._joints.to_servos(self._motors.angles).tolist()
+        torques = (self._joints.signs * self._motors.torques).tolist()
+        for servo, angle, torque in zip(self._servos, angles, torques, strict=True):
+            servo.sense_motion(angle, torque)
         if self._steps % _HEALTH_STEPS == 0:
             self._read_health()

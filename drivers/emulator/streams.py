@@ -8,6 +8,8 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
+import numpy as np
+
 from ..vision.opencv import cv2
 from ..vision.projection import Picture
 
@@ -27,20 +29,28 @@ class Feed:
         """It sends the same picture again and again."""
         self.is_stalled = False
         """It sends nothing."""
-        self._render, self._phase = render, phase
+        self.is_garbled = False
+        """Its next frame cannot be decoded."""
+        self.shift = 0.0
+        """How far its picture has moved sideways since it was calibrated, in pixels."""
+        self.render, self._phase = render, phase
         self._lock = threading.Lock()
         self._number, self._jpeg = 0, b""
 
     def next(self) -> bytes:
         """Wait for the next frame, and return it as a JPEG. A stalled camera gives no bytes."""
-        number = int(time.monotonic() * FRAME_RATE - self._phase) + 1
+        number = int(time.perf_counter() * FRAME_RATE - self._phase) + 1
         due = (number + self._phase) / FRAME_RATE
-        time.sleep(max(0.0, due - time.monotonic()))
+        time.sleep(max(0.0, due - time.perf_counter()))
         with self._lock:
             if number > self._number and not (self.is_frozen and self._jpeg):
-                picture = self._render(due - LATENCY)
+                picture = self.render(due - LATENCY)
+                picture = np.roll(picture, round(self.shift), axis=1) if self.shift else picture
                 jpeg = cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, QUALITY])[1]
                 self._number, self._jpeg = number, jpeg.tobytes()
+            if self.is_garbled:
+                self.is_garbled = False
+                return self._jpeg[:2] + bytes(len(self._jpeg))
             return b"" if self.is_stalled else self._jpeg
 
 

@@ -14,7 +14,9 @@ from ...core.limiter import limit
 from ...core.messages import Command, Observation
 from ..dependencies import require
 from ..driver import Driver, DriverFault, Setup
-from ..servos.families import family_of
+from ..servos.families import FAMILIES
+from ..servos.interface import ServoFamily
+from ..servos.models import weaker_than
 from .description import Rig
 from .joints import Joints
 from .limits import HOW_TO_DESCEND, LimitMonitor
@@ -35,22 +37,29 @@ _READING_SHARE = 0.7
 tree."""
 
 
-def _to_stderr(text: str) -> None:
+def to_stderr(text: str) -> None:
     print(text, file=sys.stderr)
 
 
 class RigDriver(Driver):
-    """Servos on a serial bus and, if the rig has any, overhead cameras.
+    """Servos on a serial port and, if the rig has any, overhead cameras.
 
     `log` is given what the operator should know: warnings, and how the run has left the robot.
+    `family` is the class for a plugin's servos.
     """
 
-    def __init__(self, setup: Setup, rig: Rig, log: Callable[[str], None] = _to_stderr) -> None:
+    def __init__(
+        self,
+        setup: Setup,
+        rig: Rig,
+        log: Callable[[str], None] = to_stderr,
+        family: type[ServoFamily] | None = None,
+    ) -> None:
         super().__init__(setup)
         if rig.cameras:
             require("cv2")
         self._rig, self._log = rig, log
-        self._servos = family_of(rig)(rig, setup.period)
+        self._servos = (family or FAMILIES[rig.family])(rig, setup.period)
         self._limits = LimitMonitor(self._servos, log)
         self._joints = Joints(rig, setup.robot)
         self._tracker: Tracker | None = None
@@ -64,39 +73,38 @@ class RigDriver(Driver):
         servos.connect()
         self._check_pose()
         self._check_reach()
-        held = servos.held_goals()
-        bend = 0.0 if held is None else float(np.abs(self._joints.from_servos(held)).mean())
-        gripping = bend > _MIN_COIL_ANGLE
-        self._limits.check(Command(self._angles(), gripping), time.monotonic())
+        if warning := weaker_than(self.setup.robot.servo, servos.models):
+            self._log(f"warning: {warning}")
+        held = self._held_grip()
+        gripping = held is not None
+        self._limits.check(Command(self._angles(), gripping), time.perf_counter())
         if self._rig.cameras:
-            from ..vision.tracker import Tracker  # OpenCV is imported only when it is needed.
-
-            self._tracker = Tracker(self._rig, self.setup.robot, self.setup.world.map())
-            self._tracker.open(self._angles(), self._rig.limits.frame_age)
+            self._open_cameras(gripping)
         # The body may have been moved while the cameras were opening.
         servos.read(math.inf)
-        goals = held if held is not None and gripping else servos.readings.angles.copy()
+        goals = servos.readings.angles.copy() if held is None else held
         self._sent = Command(self._joints.from_servos(goals), gripping)
         servos.engage(goals, self.setup.robot, gripping)
-        self._start_time = self._observed_at = time.monotonic()
+        self._start_time = self._observed_at = time.perf_counter()
         self._limits.start(self._start_time)
         self._rate = Rate(self.setup.period)
         return self._sent
 
     def observe(self) -> Observation:
         assert self._sent is not None
-        now, readings = time.monotonic(), self._servos.readings
+        now, readings = time.perf_counter(), self._servos.readings
         self._dt, self._observed_at = now - self._observed_at, now
         self._servos.read(self._rate.deadline - (1 - _READING_SHARE) * self.setup.period)
         self._limits.check(self._sent, now)
-        observation = Observation(
-            now - self._start_time,
-            self._angles(),
-            ages=np.maximum(now - readings.times, 0.0) if readings.misses.any() else None,
-            torques=readings.torques * self._joints.signs,
-            temperatures=readings.temperatures.copy(),
-            voltages=readings.voltages.copy(),
-        )
+        observation = Observation(now - self._start_time, self._angles())
+        if self._servos.has_feedback:
+            if readings.misses.any():
+                observation.ages = np.maximum(now - readings.times, 0.0)
+            observation.torques = readings.torques * self._joints.signs
+            observation.temperatures = readings.temperatures.copy()
+            observation.voltages = readings.voltages.copy()
+        else:
+            observation.angles_estimated = True
         if self._tracker is not None:
             self._tracker.complete(observation, now)
         return observation
@@ -150,6 +158,39 @@ class RigDriver(Driver):
     def _angles(self) -> Array:
         return self._joints.from_servos(self._servos.readings.angles)
 
+    def _held_grip(self) -> Array | None:
+        """The servos' goals if an earlier run left them gripping a pole, or else None.
+
+        Raises DriverFault if they hold a bend and the mission has no pole, since going limp at the
+        end would drop a robot that does hang on one.
+        """
+        held = self._servos.held_goals()
+        if held is None or np.abs(self._joints.from_servos(held)).mean() <= _MIN_COIL_ANGLE:
+            return None
+        found = "the servos' torque is already on, and they hold the body bent"
+        cure = "If the robot is on the floor, run `serpenoid release --rig FILE` and start again"
+        if not self.setup.world.poles:
+            raise DriverFault(
+                f"{found}, but this mission has no pole. {cure}. "
+                f"If it is on a pole, {HOW_TO_DESCEND} and whose world has that pole"
+            )
+        self._log(f"warning: {found}, which is taken for a grip on a pole. {cure}")
+        return held
+
+    def _open_cameras(self, gripping: bool) -> None:
+        """Start tracking. Cameras that are dead or have moved must not keep a robot up a pole."""
+        from ..vision.tracker import Tracker  # OpenCV is imported only when it is needed.
+
+        tracker = Tracker(self._rig, self.setup.robot, self.setup.world.map(), self._log)
+        try:
+            tracker.open(self._angles(), self._rig.limits.frame_age)
+        except DriverFault as fault:
+            if not gripping:
+                raise
+            self._log(f"warning: {fault}. The run goes on with no cameras, so that it can descend")
+        else:
+            self._tracker = tracker
+
     def _check_pose(self) -> None:
         """Refuse a joint that reads far outside its range, which means a wrong horn or offset."""
         angles, bound = self._angles(), self.setup.robot.servo.range
@@ -181,7 +222,11 @@ class RigDriver(Driver):
         try:
             unconfirmed = self._servos.stop(gripping)
         except DriverFault:
-            then = "keep their grip" if gripping else "stop when their watchdog trips, torque on"
+            then = "hold their pose, torque on, until it is switched off"
+            if gripping:
+                then = "keep their grip"
+            elif self._servos.has_watchdog:
+                then = "stop when their watchdog trips, torque on"
             self._log(f"warning: the servos cannot be reached. If they have power, they {then}")
             raise
         if gripping:

@@ -79,14 +79,15 @@ def _find_breach(servos: ServoFamily) -> Breach | None:
     rig, readings, limits = servos.rig, servos.readings, servos.rig.limits
     rows = zip(readings.temperatures.tolist(), readings.voltages.tolist(), strict=True)
     for joint, (temperature, voltage) in enumerate(rows):
-        hottest = min(limits.temperature, servos.max_temperatures[joint])
+        model = servos.models[joint] if servos.models else None
+        hottest = min(limits.temperature, model.max_temperature if model else math.inf)
         if temperature > hottest:
             return Breach(
                 f"{rig.label(joint)} has overheated: its temperature is {temperature:g} degC, "
                 f"above the limit of {hottest:g} degC",
                 "Let it cool",
             )
-        low, high = servos.voltage_ranges[joint]
+        low, high = model.voltages if model else (0.0, math.inf)
         low = low if limits.min_voltage is None else limits.min_voltage
         high = high if limits.max_voltage is None else limits.max_voltage
         if not low - 1e-9 <= voltage <= high + 1e-9 and not math.isnan(voltage):

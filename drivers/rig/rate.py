@@ -11,7 +11,7 @@ class Rate:
 
     def __init__(self, period: float) -> None:
         self._period = period
-        self.deadline = time.monotonic() + period
+        self.deadline = time.perf_counter() + period
         """When the next tick is due."""
         self.ticks = self.overruns = 0
         self.worst_overrun = 0.0
@@ -19,7 +19,7 @@ class Rate:
 
     def wait(self) -> None:
         """Return when the next tick is due. Deadlines that are long gone are not made up for."""
-        late = time.monotonic() - self.deadline
+        late = time.perf_counter() - self.deadline
         self.ticks += 1
         if late > 0:
             self.overruns += 1

@@ -1,3 +1,9 @@
-"""Servo families: the interface in `interface`, the table of them in `families`, and modules named
-for each, such as `dynamixel`.
+"""Servo families. `interface` is what the rig's driver needs of one, and `families` lists them.
+
+The bus families share `chain`, `bus` and `diagnostics`, and differ only in their `tables`. Hobby
+servos are in `pwm`.
 """
+
+from .interface import ServoFamily
+
+__all__ = ["ServoFamily"]

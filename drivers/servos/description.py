@@ -7,25 +7,43 @@ from annotated_types import Ge, Le, MinLen
 from pydantic import Field, model_validator
 
 from ...core.descriptions.base import Description, FieldError
-from ...core.quantities.kinds import POSITIVE, Angle, Duration, Temperature, Voltage
+from ...core.quantities.kinds import (
+    POSITIVE,
+    Angle,
+    Duration,
+    Frequency,
+    Temperature,
+    Torque,
+    Voltage,
+)
 
 Gain = Annotated[int, Ge(0), Le(16383)]
+Pulse = Annotated[Duration, Ge(0.0004), Le(0.0026)]
+FIRMATA_BAUD = 57_600
 
 
 class ServoWiring(Description):
     """The servo at one joint."""
 
     id: Annotated[int, Ge(0), Le(252)]
-    """Its address on the bus."""
+    """Its address on the bus. For a PWM servo, its pin, or its channel of the PCA9685."""
     sign: int = 1
     """-1 where it turns against the joint's direction. It multiplies the robot file's sign."""
     offset: Annotated[Angle, Ge(-math.pi / 2), Le(math.pi / 2)] = 0.0
-    """What the servo reads, from its centre, when the joint is straight."""
+    """What the servo reads, from its centre, when the joint is straight: a PWM servo's trim."""
+    min_pulse: Pulse = 0.0006
+    """A PWM servo's pulse at one end of its travel."""
+    max_pulse: Pulse = 0.0024
+    """Its pulse at the other end."""
+    travel: Annotated[Angle, POSITIVE, Le(math.tau)] = math.pi
+    """How far it turns between those two pulses."""
 
     @model_validator(mode="after")
-    def _check_sign(self) -> Self:
+    def _check(self) -> Self:
         if self.sign not in (1, -1):
             raise FieldError("sign", f"sign must be 1 or -1, not {self.sign}")
+        if self.min_pulse >= self.max_pulse:
+            raise FieldError("max_pulse", "max_pulse must be above min_pulse")
         return self
 
 
@@ -36,8 +54,40 @@ class Gains(Description):
     """The default gives the robot file's stiffness, but a planar robot at least the factory's."""
     i: Gain = 0
     """Leave it at 0 on a pole, where it would wind the grip up to the stall torque."""
-    d: Gain = 0
-    """Adds damping."""
+    d: Gain | None = None
+    """Adds damping. The default keeps the ratio of D to P that the servo has."""
+
+
+class UnlistedModel(Description):
+    """A model that is not in the catalogue, but has its family's control table."""
+
+    number: Annotated[int, Ge(0), Le(65535)]
+    """What its model register reads. `serpenoid doctor` shows it."""
+    torque: Annotated[Torque, POSITIVE]
+    """Its stall torque at the supply that it has."""
+    min_voltage: Annotated[Voltage, POSITIVE]
+    """The lowest supply that it is rated for."""
+    max_voltage: Annotated[Voltage, POSITIVE]
+    """The highest."""
+    max_temperature: Temperature = 70.0
+    """Where it shuts itself down."""
+    stall_load: Annotated[float, POSITIVE] = 1000
+    """What its load register reads at stall. If that is a current, stall current over its unit."""
+
+    @model_validator(mode="after")
+    def _check_voltages(self) -> Self:
+        if self.min_voltage > self.max_voltage:
+            raise FieldError("max_voltage", "max_voltage must not be below min_voltage")
+        return self
+
+
+class Pca9685(Description):
+    """A 16-channel PWM board on the Arduino's I²C pins."""
+
+    address: Annotated[int, Ge(64), Le(127)] = 64
+    """On the I²C bus. With no jumper closed it is 64, which is 0x40."""
+    clock: Annotated[Frequency, Ge(20e6), Le(30e6)] = 25e6
+    """Of its oscillator. If every pulse measures 4% short, raise this by 4%."""
 
 
 class Limits(Description):
@@ -54,7 +104,7 @@ class Limits(Description):
     frame_age: Annotated[Duration, POSITIVE] = 2.0
     """How long a camera may give no new picture."""
     watchdog: Annotated[Duration, Ge(0.02), Le(2.54)] = 1.0
-    """After this long with no packet, the servos stop by themselves."""
+    """After this long with no packet, servos that have a watchdog stop by themselves."""
     soft_start: Duration = 1.0
     """The time over which the joints' speed limit rises from nothing."""
 
@@ -71,17 +121,29 @@ class ServoRig(Description):
     port: str
     """A serial device such as /dev/ttyUSB0 or COM3, or any URL that pyserial opens."""
     baud: Annotated[int, POSITIVE] = 1_000_000
-    """Of the bus. `serpenoid doctor --fix` sets the servos to it."""
-    family: Literal["dynamixel_x"] = "dynamixel_x"
-    """The kind of servo."""
+    """Of the bus. `serpenoid doctor --fix` sets the servos to it. For `pwm` it is 57600."""
+    family: Literal["dynamixel_x", "dynamixel_ax", "dynamixel_mx", "feetech_sts", "pwm"] = (
+        "dynamixel_x"
+    )
+    """The kind of servo. A plugin may add another."""
     model: str | None = None
     """Such as XM430-W350. If it is given, any other model on a joint is refused."""
+    models: dict[str, UnlistedModel] = Field(default_factory=dict)
+    """Models that the catalogue lacks, by name."""
+    pca9685: Pca9685 | None = None
+    """The board that PWM servos are on, unless they are on the Arduino's own pins."""
     servos: Annotated[tuple[ServoWiring, ...], MinLen(1)]
     """One for each joint, from the head."""
     gains: Gains = Field(default_factory=Gains)
     """Of the servos' position controllers."""
     limits: Limits = Field(default_factory=Limits)
     """On temperature, voltage and the age of readings."""
+
+    @model_validator(mode="after")
+    def _default_baud(self) -> Self:
+        if self.family == "pwm" and "baud" not in self.model_fields_set:
+            vars(self)["baud"] = FIRMATA_BAUD
+        return self
 
     @property
     def ids(self) -> list[int]:

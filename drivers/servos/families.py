@@ -1,17 +1,37 @@
-"""The table of servo families.
+"""The built-in servo families. A plugin adds one by subclassing `ServoFamily` or `BusChain`."""
 
-To add one, subclass `ServoFamily` of interface.py in a new module beside dynamixel.py, enter it in
-`FAMILIES`, and add its name to `ServoRig.family` in description.py.
-"""
-
-from .description import ServoRig
-from .dynamixel import DynamixelChain
+from . import tables
+from .chain import BusChain
 from .interface import ServoFamily
+from .pwm import PwmServos
 
-FAMILIES: dict[str, type[ServoFamily]] = {"dynamixel_x": DynamixelChain}
+
+class DynamixelX(BusChain):
+    """The Dynamixel X series, and the MX with Protocol 2.0 firmware."""
+
+    keyword, table = "dynamixel_x", tables.DYNAMIXEL_X
+
+
+class DynamixelAx(BusChain):
+    """The Dynamixel AX series."""
+
+    keyword, table = "dynamixel_ax", tables.DYNAMIXEL_AX
+
+
+class DynamixelMx(BusChain):
+    """The Dynamixel MX series with Protocol 1.0 firmware."""
+
+    keyword, table = "dynamixel_mx", tables.DYNAMIXEL_MX
+
+
+class FeetechSts(BusChain):
+    """The Feetech STS series."""
+
+    keyword, table = "feetech_sts", tables.FEETECH_STS
+
+
+FAMILIES: dict[str, type[ServoFamily]] = {
+    family.keyword: family
+    for family in (DynamixelX, DynamixelAx, DynamixelMx, FeetechSts, PwmServos)
+}
 """By the name that a rig file gives as its `family`."""
-
-
-def family_of(rig: ServoRig) -> type[ServoFamily]:
-    """The class that drives a rig's servos."""
-    return FAMILIES[rig.family]

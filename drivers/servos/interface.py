@@ -1,7 +1,7 @@
 """What the rig's driver needs of a family of servos."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -9,12 +9,18 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.diagnostics import Diagnostic
-from .description import ServoRig
+from .description import ServoRig, ServoWiring
+from .models import Model, models_of
+
+SaveWiring = Callable[[int, ServoWiring], None]
+"""Writes the sign and offset of the servo at an index into the rig file, or raises."""
+Objection = tuple[tuple[str | int, ...], str]
+"""The path of a key in a rig file, and what is wrong with it."""
 
 
 class Readings:
     """The latest measurements of each servo: angles from its own centre in rad, torques in Nm,
-    temperatures in degC, voltages in V, and the monotonic time of each angle.
+    temperatures in degC, voltages in V, and the `perf_counter` time of each angle.
 
     NaN until it is read.
     """
@@ -29,22 +35,36 @@ class Readings:
 class ServoFamily(ABC):
     """The chain of servos that a rig describes. Any method may raise DriverFault."""
 
+    keyword: ClassVar[str]
+    """What a rig file gives as its `family`."""
     bauds: ClassVar[Sequence[int]]
-    """The rates that the family can run at."""
-    models: ClassVar[Sequence[str]]
-    """The names that a rig file may give as its `model`."""
+    """The rates that the family can run at, with the usual one first."""
+    has_feedback: ClassVar[bool] = True
+    """Whether the readings are measured. If not, the angles are estimates and the rest is NaN."""
+    has_watchdog: ClassVar[bool] = False
+    """Whether the servos stop by themselves when no more packets come."""
 
     def __init__(self, rig: ServoRig, period: float) -> None:
         self.rig, self.period = rig, period
         self.readings = Readings(len(rig.servos))
-        self.voltage_ranges: list[tuple[float, float]] = []
-        """What each servo's model is rated for. Known after `connect`."""
-        self.max_temperatures: list[float] = []
-        """The hottest that each may be, short of shutting itself down. Known after `connect`."""
+        self.models: list[Model] = []
+        """Each servo's model, from `connect`. If it stays empty, no rating is checked."""
         self.warnings: list[str] = []
         """What the operator should know that is no fault. The driver logs and empties it."""
         self.angle_ranges: list[tuple[float, float]] = []
-        """The goals that each servo is set to accept. Known after `connect`."""
+        """The goals beyond which each servo ignores a command, if it does. From `connect`."""
+
+    @classmethod
+    def known_models(cls, rig: ServoRig) -> list[Model]:
+        """The models that a rig file may give as its `model`."""
+        return models_of(cls.keyword, rig)
+
+    @classmethod
+    def objections(cls, rig: ServoRig) -> Iterator[Objection]:
+        """What in a rig file does not suit this family."""
+        if rig.baud not in cls.bauds:
+            rates = ", ".join(map(str, sorted(cls.bauds)))
+            yield ("baud",), f"the servos cannot run at {rig.baud}. Use one of {rates}"
 
     @abstractmethod
     def connect(self) -> None:
@@ -60,7 +80,7 @@ class ServoFamily(ABC):
 
     @abstractmethod
     def read(self, deadline: float) -> None:
-        """Refresh the readings. Nothing is tried again after `deadline`, on the monotonic clock."""
+        """Refresh the readings. Nothing is tried again after `deadline`, by `perf_counter`."""
 
     @abstractmethod
     def write(self, goals: Array, gripping: bool) -> None:
@@ -79,8 +99,11 @@ class ServoFamily(ABC):
         """Close the port, and leave the servos as they are. It never raises."""
 
     @abstractmethod
-    def examine(self, fix: bool) -> Iterator[Diagnostic]:
-        """Look for everything that is wrong or slow, and with `fix`, set right what can be."""
+    def examine(self, fix: bool, save: SaveWiring | None = None) -> Iterator[Diagnostic]:
+        """Look for everything that is wrong or slow, and with `fix`, set right what can be.
+
+        A setting that belongs in the rig file is moved there with `save`, or else left alone.
+        """
 
     def statistics(self) -> dict[str, float]:
         """Counts of the bus's troubles so far."""

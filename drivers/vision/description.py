@@ -110,22 +110,27 @@ class Floor(Description):
 
 
 class CameraModel(Description):
-    """A pinhole camera with one term of radial distortion, and its pose."""
+    """A pinhole camera with OpenCV's five terms of distortion, and its pose."""
 
     resolution: Annotated[tuple[Pixels, ...], MinLen(2)]
     """The [width, height] of the pictures that it was fitted to."""
     focal: Annotated[float, POSITIVE]
     """The focal length in pixels."""
-    distortion: Annotated[float, Ge(-0.5), Le(0.5)] = 0.0
+    distortion: Annotated[float, Ge(-1), Le(1)] = 0.0
     """OpenCV's k1. Negative is barrel distortion."""
+    more_distortion: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    """OpenCV's [k2, p1, p2, k3]."""
     position: tuple[Length, ...]
     """[x, y, z] of the lens."""
     rotation: tuple[float, ...]
     """The rotation vector from the world's axes to the camera's, as OpenCV has it."""
+    area: Annotated[tuple[Point, ...], MinLen(3)] | None = None
+    """The corners of the floor that its markers span. Nothing far outside them is trusted."""
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
         _check_count(self, "resolution", "[width, height]")
+        _check_count(self, "more_distortion", "[k2, p1, p2, k3]")
         _check_count(self, "position", "[x, y, z]")
         _check_count(self, "rotation", "[x, y, z]")
         if self.position[2] <= 0:

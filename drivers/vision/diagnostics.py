@@ -78,8 +78,8 @@ def examine_cameras(
 
 def _check_frame_rate(stream: Stream) -> Diagnostic:
     height, width = stream.first().picture.shape[:2]
-    times, until = set(), time.monotonic() + _WATCH_TIME
-    while time.monotonic() < until:
+    times, until = set(), time.perf_counter() + _WATCH_TIME
+    while time.perf_counter() < until:
         times.add(stream.first().taken)
         time.sleep(0.004)
     if len(times) < 2:

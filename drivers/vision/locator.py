@@ -132,12 +132,14 @@ class Locator:
         return None
 
     def _merge(self, fresh: dict[str, _Detection]) -> _FloorBlobs:
-        """Every blob on the floor with its time. One that two cameras see is their mean."""
+        """Every blob on trusted floor with its time. One that two cameras see is their mean."""
         merged: list[tuple[complex, bool, float]] = []
         for name, (blobs, taken, _) in fresh.items():
-            points = self.projections[name].to_floor(blobs.pixels, self._robot.link.radius)
-            earlier = len(merged)
-            for point, is_head in zip((points @ (1, 1j)).tolist(), blobs.is_head, strict=True):
+            view, earlier = self.projections[name], len(merged)
+            points = view.to_floor(blobs.pixels, self._robot.link.radius)
+            trusted = view.trusts(points)
+            places = (points[trusted] @ (1, 1j)).tolist()
+            for point, is_head in zip(places, blobs.is_head[trusted], strict=True):
                 for n, (other, is_other_head, then) in enumerate(merged[:earlier]):
                     if is_head == is_other_head and abs(point - other) < 0.6 * self._spacing:
                         merged[n] = (point + other) / 2, is_head, (taken + then) / 2

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -15,6 +15,11 @@ from .projection import Picture
 
 OPEN_TIMEOUT = 10.0
 """How long a camera is given to open, in s."""
+_RETRY_TIME = 0.02
+_FAILURES_TO_REOPEN = 5
+"""How many reads in a row must fail before the camera is opened afresh."""
+_REPEATING_CODECS = {"h264", "avc1", "hevc", "hev1", "hvc1", "vp80", "vp90", "av01", "fmp4", "mp4v"}
+"""These send only what changes, so they smooth a sensor's noise away and repeat a still scene."""
 
 
 class Frame(NamedTuple):
@@ -34,6 +39,9 @@ class Stream:
         self.name = name
         self.newest: Frame | None = None
         self._camera, self._timeout, self._on_frame = camera, timeout, on_frame
+        self.expects_motion = False
+        """Set this while the robot moves in its view. No picture may then repeat."""
+        self._may_repeat = False
         self._symptom = "no picture has arrived"
         self._closing, self._ready = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._read, name=f"camera {name}", daemon=True)
@@ -64,30 +72,41 @@ class Stream:
         self._thread.join(self._timeout + 1)
 
     def _read(self) -> None:
-        capture = None
         try:
+            while self._read_until_it_fails() and not self._closing.wait(_RETRY_TIME):
+                pass
+        finally:
+            self._ready.set()
+
+    def _read_until_it_fails(self) -> bool:
+        """Open the camera, and read it past bad frames. Returns whether to open it again."""
+        capture, is_file, failures = None, False, 0
+        # An error is reported as what the user sees: a camera that gives no pictures.
+        with suppress(cv2.error):
             capture = self._open()
             is_file = capture.get(cv2.CAP_PROP_FRAME_COUNT) > 0 and "://" not in self._camera.source
             interval = 1 / (capture.get(cv2.CAP_PROP_FPS) or 30) if is_file else 0.0
-            while not self._closing.wait(interval):
+            codec = (int(capture.get(cv2.CAP_PROP_FOURCC)) % 2**32).to_bytes(4, "little")
+            self._may_repeat = codec.decode("latin-1").lower() in _REPEATING_CODECS
+            while failures < _FAILURES_TO_REOPEN and not self._closing.wait(interval):
                 succeeded, picture = capture.read()
-                if not succeeded:
-                    break
-                self._store(cast(Picture, picture))
-        except cv2.error:
-            pass  # It is reported as what the user sees: a camera that gives no pictures.
-        finally:
-            self._ready.set()
-            if capture is not None:
-                capture.release()
+                failures = 0 if succeeded else failures + 1
+                if succeeded:
+                    self._store(cast(Picture, picture))
+        if capture is not None:
+            capture.release()
+        if self.newest is None or is_file:
+            return False
+        return time.perf_counter() - self.newest.taken < self._timeout
 
     def _store(self, picture: Picture) -> None:
         # A live sensor has noise, so the same picture twice means that something is stuck.
-        if self.newest and np.array_equal(picture[::16], self.newest.picture[::16]):
+        must_change = self.expects_motion or not self._may_repeat
+        if must_change and self.newest and np.array_equal(picture[::16], self.newest.picture[::16]):
             self._symptom = "its picture has not changed"
             return
         self._symptom = "no picture has arrived"
-        self.newest = Frame(picture, time.monotonic() - self._camera.latency)
+        self.newest = Frame(picture, time.perf_counter() - self._camera.latency)
         self._ready.set()
         self._on_frame()
 

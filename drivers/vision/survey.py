@@ -11,12 +11,15 @@ from .opencv import cv2
 from .projection import Picture, Projection, at_height
 
 MIN_MARKERS = 4
-"""The fewest markers that fix the model's seven unknowns, at two equations each."""
+"""The fewest markers that fix the pose, the focal length and k1, at two equations each."""
 MAX_ERROR = 0.03
 """A calibration that misplaces a floor marker by more than this is refused, in m."""
 _DICTIONARY = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
-_DISTORTION_PRIOR = 1.0
-"""The penalty on k1, in pixels for each unit. It keeps k1 near 0 if the markers say little."""
+_DISTORTION_PRIORS = np.array([1.0, 3.0, 300.0, 300.0, 10.0])
+"""The penalties on k1, k2, p1, p2 and k3, in pixels for each unit. They keep a term near 0 if the
+markers say little of it."""
+_MARKERS_FOR_ALL_TERMS = 8
+"""With fewer, only k1 is fitted, so that a misplaced marker cannot pass for distortion."""
 
 
 class SurveyError(ValueError):
@@ -56,6 +59,15 @@ def marker_errors(view: Projection, pixels: dict[int, Array], floor: Floor) -> d
     return {id: math.dist(view.to_floor(pixel), places[id]) for id, pixel in pixels.items()}
 
 
+def misplacement(view: Projection, picture: Picture, floor: Floor) -> float | None:
+    """How far out a calibration now is, in m, or None if too few floor markers are seen to tell.
+
+    It is the median error, so that one sheet that was kicked aside does not count.
+    """
+    errors = marker_errors(view, find_floor_markers(picture, floor), floor)
+    return float(np.median(list(errors.values()))) if len(errors) >= 3 else None
+
+
 def survey(picture: Picture, floor: Floor, height: float) -> Survey:
     """Fit the pose, focal length and distortion of a camera at that height. Raises SurveyError."""
     pixels = find_floor_markers(picture, floor)
@@ -90,22 +102,27 @@ def _fit_camera(pixels: dict[int, Array], floor: Floor, picture: Picture, height
     rows, columns = picture.shape[:2]
 
     def model_of(values: Array) -> CameraModel:
-        focal, distortion, x, y, *rotation = (round(value, 9) for value in values.tolist())
+        focal, x, y, *rest = (round(value, 9) for value in values.tolist())
+        rotation, (distortion, *more) = rest[:3], [*rest[3:], 0.0, 0.0, 0.0, 0.0][:5]
         return CameraModel.model_construct(
             resolution=(columns, rows),
             focal=focal,
             distortion=distortion,
+            more_distortion=tuple(more),
             position=(x, y, height),
             rotation=tuple(rotation),
         )
 
     def residuals(values: Array) -> Array:
         misses = Projection(model_of(values)).to_pixels(at_height(points, 0.0)) - seen
-        return np.append(misses, _DISTORTION_PRIOR * values[1])
+        return np.append(misses, _DISTORTION_PRIORS[:terms] * values[6:])
 
-    start = _initial_guess(points, seen - (columns / 2, rows / 2), height)
-    bounds = np.array([(1, np.inf), (-0.5, 0.5), *[(-np.inf, np.inf)] * 5]).T
+    terms = 5 if len(pixels) >= _MARKERS_FOR_ALL_TERMS else 1
+    start = np.append(_initial_guess(points, seen - (columns / 2, rows / 2), height), [0] * terms)
+    bounds = np.array([(1, np.inf), *[(-np.inf, np.inf)] * 5, *[(-1, 1)] * terms]).T
     lens = model_of(least_squares(residuals, start, bounds=bounds, x_scale="jac").x)
+    corners = cv2.convexHull(points.astype(np.float32), returnPoints=False).ravel()
+    lens = lens.model_copy(update={"area": tuple(map(tuple, points[corners.astype(int)].tolist()))})
     return Survey(lens, marker_errors(Projection(lens), pixels, floor))
 
 
@@ -124,4 +141,4 @@ def _initial_guess(points: Array, pixels: Array, height: float) -> Array:
         )
     c, s = affine[0] / np.linalg.norm(affine[0])
     rotation = cv2.Rodrigues(np.array([[c, s, 0], [s, -c, 0], [0, 0, -1]]))[0].ravel()
-    return np.array([max(height / math.sqrt(-area), 2), 0, *affine[2], *rotation])
+    return np.array([max(height / math.sqrt(-area), 2), *affine[2], *rotation])

@@ -26,6 +26,7 @@ from ...behaviors.tree.modifiers import MAY_BE_HIDDEN, MODIFIERS
 from ...core.diagnostics import Source, Span
 from ...core.quantities.parameters import parameters_of
 from ...drivers.driver import Driver
+from ...drivers.servos.interface import ServoFamily
 from ..parsing.files import Files
 from ..parsing.problems import MissionError, Problems, error_at
 from .vocabulary import built_in_types
@@ -38,7 +39,7 @@ IMPORT_LOCK = threading.RLock()
 Plugin = str | Path | ModuleType | type
 """A Python file, a module or its name, or one class."""
 
-_BASES = (Leaf, Estimator, Driver, Behaviour)
+_BASES = (Leaf, Estimator, Driver, ServoFamily, Behaviour)
 
 
 @dataclass
@@ -47,6 +48,7 @@ class Extensions:
 
     registry: Registry = field(default_factory=Registry.built_in)
     drivers: dict[str, type[Driver]] = field(default_factory=dict)
+    families: dict[str, type[ServoFamily]] = field(default_factory=dict)
 
 
 def load_plugins(plugins: Sequence[Plugin], files: Files, problems: Problems) -> Extensions:
@@ -71,7 +73,7 @@ def _classes_of(plugin: Plugin, files: Files) -> list[type]:
     classes = [each for each in offered if isinstance(each, type) and issubclass(each, _BASES)]
     if not classes:
         name = getattr(plugin, "__name__", str(plugin))
-        wanted = "Leaf, Guard, Gait, Estimator, Driver or py_trees Behaviour"
+        wanted = "Leaf, Guard, Gait, Estimator, Driver, ServoFamily or py_trees Behaviour"
         raise error_at(Span(Source(name)), f"this plugin defines no {wanted}")
     return classes
 
@@ -151,8 +153,9 @@ def _place_of(declared: type) -> Span:
 
 
 def _register(original: type, extensions: Extensions, problems: Problems) -> None:
-    if issubclass(original, Driver):
-        extensions.drivers[vars(original).get("keyword", snake_case(original.__name__))] = original
+    if issubclass(original, Driver | ServoFamily):
+        table: dict = extensions.drivers if issubclass(original, Driver) else extensions.families
+        table[vars(original).get("keyword", snake_case(original.__name__))] = original
         return
     try:
         declared = leaf_from_behaviour(original) if issubclass(original, Behaviour) else original

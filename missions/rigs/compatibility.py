@@ -3,30 +3,52 @@
 import os
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 from ...behaviors.tree.spec import NodeSpec
 from ...core.diagnostics import Source, Span
 from ...core.quantities.kinds import Point
 from ...core.spelling import keyword
 from ...drivers.driver import Driver, Setup
-from ...drivers.rig.driver import RigDriver
+from ...drivers.rig.driver import RigDriver, to_stderr
+from ...drivers.servos.models import weaker_than
 from ..language.mission import Mission
 from ..parsing.problems import Problems
 from .loader import RigFile, read_rig_file
 
-_POSITION_SIGNALS = ("robot.x", "robot.y", "robot.heading", "robot.speed")
-_POSITION_ESTIMATORS = ("los", "ptem")
+
+class _Need(NamedTuple):
+    """Something that a rig may lack."""
+
+    noun: str
+    flag: str
+    """The attribute of a leaf's `Use` that asks for it."""
+    signals: tuple[str, ...]
+    """The signals that rest on it, or the estimators whose signals all do."""
+
+
+_POSITION = _Need(
+    "the robot's position",
+    "needs_position",
+    ("robot.x", "robot.y", "robot.heading", "robot.speed", "los", "ptem"),
+)
+_FEEDBACK = _Need(
+    "feedback", "needs_feedback", ("robot.torque", "robot.temperature", "robot.voltage")
+)
 
 
 def real_robot(mission: Mission, rig: str | os.PathLike[str]) -> Callable[[Setup], Driver]:
     """The driver for a rig file: `run(mission, driver=real_robot(mission, "rig.yaml"))`.
 
-    Raises MissionError if the file is wrong, or if that rig cannot run this mission.
+    Raises MissionError if the file is wrong, or if that rig cannot run this mission. The file's
+    warnings go to standard error.
     """
-    file, problems = read_rig_file(rig), Problems()
+    file, problems = read_rig_file(rig, mission.recipe.plugins), Problems()
     with problems.collecting():
         check_compatibility(file, mission, problems)
-    return partial(RigDriver, rig=file.rig)
+    for warning in file.warnings:
+        to_stderr(str(warning))
+    return partial(RigDriver, rig=file.rig, family=file.family)
 
 
 def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> None:
@@ -38,7 +60,10 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
             f"{len(rig.servos)} servos are listed, but {robot.name} has {robot.joints} joints. "
             "Choose the robot with --robot",
         )
-    if rig.limits.watchdog < 3 * mission.period:
+    named = [model for model in file.family.known_models(rig) if model.name == rig.model]
+    if warning := weaker_than(robot.servo, named[:1]):
+        problems.warn(file.place("model"), warning)
+    if file.family.has_watchdog and rig.limits.watchdog < 3 * mission.period:
         problems.error(
             file.place("limits", "watchdog"),
             f"a watchdog of {rig.limits.watchdog:g} s would trip between ticks that are "
@@ -59,14 +84,14 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
             f"{rig.markers.count} bands of {rig.markers.width * 100:g} cm would run together on "
             f"{robot.name}, which is {robot.length * 100:g} cm long. Use fewer or narrower ones",
         )
-    if not rig.cameras:
-        for spec, what in _position_users(mission.tree):
+    name = file.root.source.name
+    lacks = [(_POSITION, f"{name} has no cameras")] * (not rig.cameras)
+    lacks += [(_FEEDBACK, f"the servos of {name} report nothing")] * (not file.family.has_feedback)
+    for need, why in lacks:
+        for spec, what in _users(mission.tree, need):
             written = spec.as_written()
-            problems.error(
-                _span_of(written, mission),
-                f"{what if written is spec else written.type} needs the robot's position, but "
-                f"{file.root.source.name} has no cameras",
-            )
+            who = what if written is spec else written.type
+            problems.error(_span_of(written, mission), f"{who} needs {need.noun}, but {why}")
 
 
 def constant_points(mission: Mission) -> Iterator[Point]:
@@ -86,20 +111,16 @@ def _points_in(value: object) -> Iterator[Point]:
                 yield from _points_in(item)
 
 
-def _position_users(tree: NodeSpec) -> Iterator[tuple[NodeSpec, str]]:
-    """Each node that needs the robot's position, with the leaf type or signal that needs it."""
+def _users(tree: NodeSpec, need: _Need) -> Iterator[tuple[NodeSpec, str]]:
+    """Each node that has a need, with the leaf type or signal that has it."""
     for spec in tree.walk():
         expressions = [*spec.arguments.values(), *spec.modifiers.values()]
         names = [keyword(read.text) for each in expressions for read in each.reads]
-        signal = next((name for name in names if _is_position(name)), None)
-        if spec.use is not None and spec.use.needs_position:
+        signal = next((n for n in names if {n, n.partition(".")[0]} & {*need.signals}), None)
+        if spec.use is not None and getattr(spec.use, need.flag):
             yield spec, spec.type
         elif signal is not None:
             yield spec, signal
-
-
-def _is_position(signal: str) -> bool:
-    return signal in _POSITION_SIGNALS or signal.partition(".")[0] in _POSITION_ESTIMATORS
 
 
 def _span_of(spec: NodeSpec, mission: Mission) -> Span:

@@ -1,6 +1,7 @@
-"""Writes the emulator's rig file, and a survey's calibration into a user's."""
+"""Writes new rig files, and changes parts of a user's while keeping the rest as it was typed."""
 
 import math
+import re
 import shutil
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,11 +10,13 @@ from typing import Any
 
 import yaml
 
+from ...core.diagnostics import Source
 from ...drivers.rig import Rig
+from ...drivers.servos.description import ServoWiring
 from ...drivers.vision.description import CameraModel
-from ..parsing.document import YamlMap
-from ..parsing.files import back_up
-from ..parsing.problems import error_at
+from ..parsing.document import YamlList, YamlMap, YamlNode, read_document
+from ..parsing.files import Files, back_up
+from ..parsing.problems import Problems, error_at
 from .loader import RigFile
 
 _EMULATOR_HEADER = "# Written by `serpenoid emulate`, and good only while that emulator runs.\n"
@@ -32,12 +35,66 @@ def clear_for_emulator(path: Path) -> Path | None:
 
 def write_emulated_rig(rig: Rig, path: Path) -> None:
     """Write the rig file through which other commands reach a running emulator."""
+    write_atomically(path, _EMULATOR_HEADER + rig_text(rig))
+
+
+def rig_text(rig: Rig) -> str:
+    """A whole rig file, with the port, the baud and whatever else was given."""
     fields = rig.model_dump(mode="json", exclude_unset=True, exclude={"calibration"})
     fields = {"port": rig.port, "baud": rig.baud} | fields
     for servo in fields["servos"]:
-        servo["offset"] = f"{math.degrees(servo.get('offset', 0)):.1f} deg"
-    calibration = _calibration(rig.calibration) if rig.calibration else ""
-    _write_atomically(path, _EMULATOR_HEADER + _dump(fields) + calibration)
+        servo["offset"] = _in_degrees(servo.get("offset", 0))
+    return _dump(fields) + (_calibration(rig.calibration) if rig.calibration else "")
+
+
+def write_wiring(path: str, joint: int, wiring: ServoWiring) -> None:
+    """Set the sign and offset of one servo in a rig file.
+
+    Raises MissionError, with the file unchanged, if it cannot.
+    """
+    source = Files().source(path)
+    before = _servos_in(source)
+    for key, value in (("sign", str(wiring.sign)), ("offset", _in_degrees(wiring.offset))):
+        source = Source(path, _with_value(_servos_in(source)[joint], key, value))
+    if abs(wiring.offset) > math.pi / 2:
+        raise error_at(before[joint], "its offset would be over 90 deg. Fit its horn again")
+    write_atomically(Path(path), source.text)
+
+
+def _servos_in(source: Source) -> list[YamlMap]:
+    root = read_document(source, Problems())
+    servos = root.get("servos") if isinstance(root, YamlMap) else None
+    assert servos is not None and isinstance(servos.value, YamlList)
+    return [item for item in servos.value.items if isinstance(item, YamlMap)]
+
+
+def _with_value(servo: YamlMap, key: str, value: str) -> str:
+    """The text of the file in which a servo is written, with one of its keys set."""
+    lines, newline = list(servo.source.lines), _newline_of(servo)
+    old, id = servo.get(key), servo.get("id")
+    assert id is not None
+    row = (old or id).value.line - 1
+    if re.search(r"[\s\[{,:]\*\w", servo.source.text):
+        raise error_at(servo, "a file with YAML aliases is not changed. Write each servo out")
+    if old is not None:
+        start, end = old.value.column - 1, old.value.end_column - 1
+        text = " " * (start == end) + value
+    elif lines[servo.line - 1][servo.column - 1 :].startswith("{"):
+        start = end = id.value.end_column - 1
+        text = f", {key}: {value}"
+    else:
+        start = end = len(lines[row])
+        text = f"{newline}{' ' * (id.key.column - 1)}{key}: {value}"
+    lines[row] = lines[row][:start] + text + lines[row][end:]
+    return newline.join(lines)
+
+
+def _in_degrees(angle: float) -> str:
+    return f"{round(math.degrees(angle), 2) + 0.0:g} deg"
+
+
+def _newline_of(node: YamlNode) -> str:
+    return "\r\n" if "\r\n" in node.source.text else "\n"
 
 
 def expire_emulated_rig(rig: Rig, path: Path) -> None:
@@ -48,7 +105,7 @@ def expire_emulated_rig(rig: Rig, path: Path) -> None:
     with suppress(OSError, UnicodeError):
         text, line = path.read_text("utf-8"), f"port: {rig.port}\n"
         if line in text:
-            _write_atomically(path, text.replace(line, "port: stopped-emulator\n"))
+            write_atomically(path, text.replace(line, "port: stopped-emulator\n"))
 
 
 def write_calibration(file: RigFile, models: Mapping[str, CameraModel]) -> None:
@@ -71,8 +128,8 @@ def write_calibration(file: RigFile, models: Mapping[str, CameraModel]) -> None:
     elif end == len(lines) and not lines[-1]:
         start = end = end - 1
     lines[start:end] = [" " * (keys[0].column - 1) + line for line in section.splitlines()]
-    newline = "\r\n" if "\r\n" in source.text else "\n"
-    _write_atomically(Path(source.name), newline.join(lines).rstrip("\r\n") + newline)
+    newline = _newline_of(root)
+    write_atomically(Path(source.name), newline.join(lines).rstrip("\r\n") + newline)
 
 
 def _ends_document(line: str) -> bool:
@@ -87,9 +144,10 @@ def _calibration(models: Mapping[str, CameraModel]) -> str:
             "resolution": list(model.resolution),
             "focal": round(model.focal, 2),
             "distortion": round(model.distortion, 5),
+            "more_distortion": [round(value, 6) for value in model.more_distortion],
             "position": [round(value, 4) for value in model.position],
             "rotation": [round(value, 6) for value in model.rotation],
-        }
+        } | ({"area": [list(corner) for corner in model.area]} if model.area else {})
 
     return _dump({"calibration": {name: rounded(model) for name, model in models.items()}})
 
@@ -100,7 +158,7 @@ def _dump(fields: dict[str, Any]) -> str:
     )
 
 
-def _write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str) -> None:
     """Write a file atomically: a reader sees the old file or the whole new one."""
     path = path.resolve()
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -252,6 +252,8 @@ class Execution:
                 watcher.node_changed(node.spec, node.status, reason)
 
     def _note_unverified(self) -> None:
+        if self._is_observing and self.run.observation.angles_estimated:
+            self._unverified["angles"] = "the joint angles were estimated, and not measured"
         for estimator in self.run.estimators if self._is_observing else ():
             if text := estimator.unverified(self.run):
                 self._unverified[estimator.keyword] = text

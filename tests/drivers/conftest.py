@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from serpenoid.core import World
+from serpenoid.core import Robot, World
 from serpenoid.drivers import Setup
 from serpenoid.missions.robots.loader import load_robot
 
@@ -37,6 +37,29 @@ def emulate(snake):
             return emulator
 
         yield emulate
+
+
+@pytest.fixture
+def robot_of():
+    """A short robot of light links, with servos of some model."""
+
+    def robot_of(model, joints=4):
+        link = {"length": 0.07, "radius": 0.025, "mass": 0.05}
+        return Robot(joints=joints, link=link, servo=model)
+
+    return robot_of
+
+
+@pytest.fixture
+def emulate_model(emulate, robot_of):
+    """Emulate a short robot. `model` may name a family too, as in MX-28/dynamixel_mx."""
+
+    def emulate_model(model, *faults, joints=4, **options):
+        model, _, family = model.partition("/")
+        robot, world = robot_of(model, joints), World(friction=0.2)
+        return emulate(*faults, robot=robot, world=world, family=family or None, **options)
+
+    return emulate_model
 
 
 @pytest.fixture

@@ -3,24 +3,20 @@ import struct
 import pytest
 
 from serpenoid.drivers.emulator.bus import EmulatedBus
+from serpenoid.drivers.emulator.bus_servo import BusServo
 from serpenoid.drivers.emulator.faults import Fault, read_fault
-from serpenoid.drivers.emulator.servo import EmulatedServo
 from serpenoid.drivers.rig import Rig
-from serpenoid.drivers.servos import dynamixel_tables as tables
-from serpenoid.drivers.servos.dynamixel_protocol import (
-    Decoder,
-    ErrorCode,
-    Instruction,
-    Packet,
-    encode,
-)
+from serpenoid.drivers.servos.models import models_of
+from serpenoid.drivers.servos.packets import Instruction, Packet, Refusal
+from serpenoid.drivers.servos.protocol2 import Decoder, encode
+from serpenoid.drivers.servos.tables import DYNAMIXEL_X as X
 
 BAUD = 1_000_000
 
 
 @pytest.fixture
 def wire():
-    return EmulatedBus([EmulatedServo(id, 1020, BAUD) for id in (1, 2, 3)])
+    return EmulatedBus([BusServo(X, models_of("dynamixel_x")[0], id, BAUD) for id in (1, 2, 3)])
 
 
 def ask(wire, packet, now=0.0, baud=BAUD):
@@ -37,46 +33,47 @@ def sync_read(*ids):
 
 
 def test_the_eeprom_is_locked_while_the_torque_is_on(wire):
-    assert write(wire, tables.RETURN_DELAY, 5) == 0
-    assert write(wire, tables.TORQUE, 1) == 0
-    assert write(wire, tables.RETURN_DELAY, 9) == ErrorCode.ACCESS
-    assert wire.servos[0][tables.RETURN_DELAY] == 5
+    assert write(wire, X.return_delay, 5) == 0
+    assert write(wire, X.torque, 1) == 0
+    assert write(wire, X.return_delay, 9) == Refusal.ACCESS
+    assert wire.servos[0][X.return_delay] == 5
 
 
 def test_bad_requests_get_their_error_numbers(wire):
-    assert write(wire, tables.GOAL, 5000) == ErrorCode.LIMIT
-    assert write(wire, tables.TORQUE, 2) == ErrorCode.RANGE
-    assert write(wire, tables.POSITION, 5) == ErrorCode.ACCESS
-    assert write(wire, tables.GOAL._replace(size=2), 5) == ErrorCode.LENGTH
-    assert ask(wire, Packet(1, 0x77))[0].parameters[0] == ErrorCode.INSTRUCTION
+    assert write(wire, X.goal, 5000) == Refusal.LIMIT
+    assert write(wire, X.torque, 2) == Refusal.RANGE
+    assert write(wire, X.position, 5) == Refusal.ACCESS
+    assert write(wire, X.goal._replace(size=2), 5) == Refusal.LENGTH
+    assert ask(wire, Packet(1, 0x77))[0].parameters[0] == Refusal.INSTRUCTION
 
 
 def test_changing_the_mode_resets_the_gains(wire):
-    write(wire, tables.P_GAIN, 300)
-    write(wire, tables.MODE, 4)
-    assert wire.servos[0][tables.P_GAIN] == 800
+    write(wire, X.p_gains[0], 300)
+    write(wire, X.mode, 4)
+    assert wire.servos[0][X.p_gains[0]] == 800
 
 
 def test_a_tripped_watchdog_stops_the_servo_and_refuses_goals_until_cleared(wire):
-    for register, value in ((tables.TORQUE, 1), (tables.WATCHDOG, 5), (tables.GOAL, 3000)):
+    for register, value in ((X.torque, 1), (X.watchdog, 5), (X.goal, 3000)):
         write(wire, register, value)
     ask(wire, Packet(3, Instruction.PING), now=0.09)  # A packet for another servo feeds it too.
-    assert write(wire, tables.GOAL, 3100, now=0.18) == 0
-    assert write(wire, tables.GOAL, 3200, now=0.3) == ErrorCode.RANGE
-    assert (wire.servos[0][tables.WATCHDOG], wire.servos[0][tables.GOAL]) == (-1, 2048)
-    write(wire, tables.WATCHDOG, 0, now=0.3)
-    assert write(wire, tables.GOAL, 3200, now=0.3) == 0
+    assert write(wire, X.goal, 3100, now=0.18) == 0
+    assert write(wire, X.goal, 3200, now=0.3) == Refusal.RANGE
+    assert (wire.servos[0][X.watchdog], wire.servos[0][X.goal]) == (-1, 2048)
+    write(wire, X.watchdog, 0, now=0.3)
+    assert write(wire, X.goal, 3200, now=0.3) == 0
 
 
 def test_overheating_raises_the_alert_and_keeps_the_torque_off_until_a_reboot(wire):
     servo = wire.servos[0]
-    write(wire, tables.TORQUE, 1)
-    servo[tables.TEMPERATURE] = 81
-    assert write(wire, tables.TORQUE, 1) == 0x80
-    assert (servo[tables.TORQUE], servo[tables.HARDWARE_ERROR]) == (0, 4)
-    servo[tables.TEMPERATURE] = 40
+    write(wire, X.torque, 1)
+    servo[X.temperature] = 81
+    servo.check_protections(0.0)
+    assert write(wire, X.torque, 1) == 0x80
+    assert (servo[X.torque], servo[X.hardware_error]) == (0, 4)
+    servo[X.temperature] = 40
     ask(wire, Packet(1, Instruction.REBOOT))
-    assert (write(wire, tables.TORQUE, 1), servo[tables.TORQUE]) == (0, 1)
+    assert (write(wire, X.torque, 1), servo[X.torque]) == (0, 1)
 
 
 def test_a_silent_servo_silences_those_after_it_in_a_sync_read(wire):
@@ -90,7 +87,7 @@ def test_nobody_hears_the_wrong_baud(wire):
 
 
 def test_wire_time_counts_bytes_and_return_delays(wire):
-    wire.servos[0][tables.RETURN_DELAY] = 250
+    wire.servos[0][X.return_delay] = 250
     _, seconds = wire.exchange(encode(sync_read(1, 2, 3)), BAUD, 0.0)
     assert seconds == pytest.approx((17 + 3 * 21) * 10e-6 + 500e-6)
 
@@ -99,28 +96,6 @@ def test_a_lossy_wire_spoils_its_share_of_packets(wire):
     wire.loss = 0.02
     answered = sum(len(ask(wire, Packet(1, Instruction.PING))) for _ in range(5000))
     assert answered / 5000 == pytest.approx(0.98**2, abs=0.01)
-
-
-def test_robotis_own_sdk_can_ping_sync_write_and_sync_read(emulate, eventually):
-    sdk = pytest.importorskip("dynamixel_sdk")
-    port, handler = sdk.PortHandler(emulate().rig.port), sdk.PacketHandler(2.0)
-    assert port.openPort() and port.setBaudRate(BAUD)
-    ids = range(1, 17)
-    # The SDK gives up after about 35 ms, which a loaded machine may take.
-    eventually(lambda: handler.ping(port, 16) == (1020, sdk.COMM_SUCCESS, 0))
-    for address, data in ((64, [1]), (116, list(struct.pack("<i", 2148)))):
-        writer = sdk.GroupSyncWrite(port, handler, address, len(data))
-        assert all(writer.addParam(id, data) for id in ids)
-        assert writer.txPacket() == sdk.COMM_SUCCESS
-    reader = sdk.GroupSyncRead(port, handler, 132, 4)
-    assert all(reader.addParam(id) for id in ids)
-    eventually(
-        lambda: (
-            reader.txRxPacket() == sdk.COMM_SUCCESS
-            and all(abs(reader.getData(id, 132, 4) - 2148) < 50 for id in ids)
-        )
-    )
-    port.closePort()
 
 
 @pytest.mark.parametrize(

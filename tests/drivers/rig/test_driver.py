@@ -5,13 +5,16 @@ import numpy as np
 import pytest
 
 from serpenoid.core import Command, World
+from serpenoid.core.descriptions.servo import Servo
 from serpenoid.drivers import DriverFault, Setup
 from serpenoid.drivers.emulator.faults import read_fault
 from serpenoid.drivers.rig.driver import RigDriver
 from serpenoid.drivers.rig.rate import Rate
-from serpenoid.drivers.servos import dynamixel_tables as tables
-from serpenoid.drivers.servos.dynamixel_bus import Bus, Reply
-from serpenoid.drivers.servos.dynamixel_protocol import Instruction
+from serpenoid.drivers.servos.bus import Bus
+from serpenoid.drivers.servos.control_table import TRIPPED
+from serpenoid.drivers.servos.packets import Instruction, Reply
+from serpenoid.drivers.servos.port import Port
+from serpenoid.drivers.servos.tables import DYNAMIXEL_X as X
 
 EVERYONE = list(range(1, 17))
 ARC = np.tile([0.0, 0.3], 8)
@@ -29,10 +32,10 @@ def told():
 def drive(snake, told):
     with ExitStack() as stack:
 
-        def drive(emulator, robot=snake, **limits):
+        def drive(emulator, robot=snake, world=None, **limits):
             rig = emulator.rig
             rig = rig.model_copy(update={"limits": rig.limits.model_copy(update=limits)})
-            driver = RigDriver(Setup(robot, World(), 0.02), rig, told.append)
+            driver = RigDriver(Setup(robot, world or World(), 0.02), rig, told.append)
             stack.callback(driver._servos.disconnect)
             return driver
 
@@ -70,11 +73,11 @@ def test_signs_and_offsets_of_rig_and_robot_put_the_body_in_the_shape_asked_for(
     wiring = emulator.rig.servos
     assert [s.sign for s in wiring[:4]] == [1, 1, -1, -1]
     expected = [wiring[1].offset - 0.3, wiring[3].offset + 0.3]
-    assert [tables.to_angle(g) for g in values(emulator, tables.GOAL)[1:4:2]] == pytest.approx(
+    assert [X.to_angle(g) for g in values(emulator, X.goal)[1:4:2]] == pytest.approx(
         expected, abs=0.002
     )
-    assert set(values(emulator, tables.P_GAIN)) == {339}
-    assert set(values(emulator, tables.WATCHDOG)) == {125}
+    assert set(values(emulator, X.p_gains[0])) == {339}
+    assert set(values(emulator, X.watchdog)) == {125}
     driver.close(gripping=False)
     assert emulator.state()["torque_on"] == []
 
@@ -82,7 +85,7 @@ def test_signs_and_offsets_of_rig_and_robot_put_the_body_in_the_shape_asked_for(
 def test_an_old_goal_and_a_tripped_watchdog_cause_no_jerk(emulate, drive):
     emulator = emulate()
     for servo in emulator.servos:
-        servo[tables.GOAL], servo[tables.WATCHDOG] = 3000, tables.TRIPPED
+        servo[X.goal], servo[X.watchdog] = 3000, TRIPPED
     driver = drive(emulator)
     hold(driver, driver.open().angles, 10)
     assert emulator.state()["torque_on"] == EVERYONE
@@ -104,7 +107,7 @@ def test_the_start_is_soft_and_no_step_is_large(emulate, drive, snake):
 def test_a_tick_is_one_sync_write_and_one_sync_read(emulate, drive, monkeypatch):
     driver = drive(emulate())
     start = driver.open().angles
-    driver._servos._bus.timeout.margin = 100.0
+    driver._servos.bus.timeout.margin = 100.0
     sent, send = [], Bus._send
     monkeypatch.setattr(Bus, "_send", lambda bus, p: sent.append(p.instruction) or send(bus, p))
     hold(driver, start, 5)
@@ -112,10 +115,10 @@ def test_a_tick_is_one_sync_write_and_one_sync_read(emulate, drive, monkeypatch)
 
 
 def test_late_replies_in_another_order_do_not_cut_a_sync_read_short(monkeypatch):
-    bus = Bus("loop://", 1_000_000)
-    late = [(id, Reply(bytes(10), False, 0)) for id in EVERYONE]
+    bus = Bus(Port("loop://", 1_000_000), X)
+    late = [(id, Reply(bytes(10))) for id in EVERYONE]
     monkeypatch.setattr(bus, "_replies", lambda *_: iter(late))
-    assert sorted(bus.sync_read(tables.MOTION, [*EVERYONE[1:], 1])) == EVERYONE
+    assert sorted(bus.sync_read(X.motion, [*EVERYONE[1:], 1])) == EVERYONE
 
 
 def test_lost_and_damaged_packets_are_ridden_out(emulate, drive):
@@ -191,21 +194,29 @@ def test_a_grip_outlasts_the_run_and_is_taken_over_by_the_next(emulate, drive, t
     reach(driver, COIL, grip=True)
     hold(driver, COIL, 10, grip=True)
     # Already now, so that neither a kill nor an unplugging can trip it.
-    eventually(lambda: set(values(emulator, tables.WATCHDOG)) == {0})
+    eventually(lambda: set(values(emulator, X.watchdog)) == {0})
     driver.close(gripping=True)
-    goals = values(emulator, tables.GOAL)
+    goals = values(emulator, X.goal)
     assert "serpenoid release" in told[0]
 
     driver = drive(emulator)
+    with pytest.raises(DriverFault, match=r"hold the body bent, but .* no pole.*serpenoid release"):
+        driver.open()
+    driver.close(gripping=False)
+    assert emulator.state()["torque_on"] == EVERYONE
+
+    driver = drive(
+        emulator, world=World(poles={"mast": {"at": [2, 0], "diameter": 0.1, "height": 2}})
+    )
     in_force = driver.open()
     assert in_force.grip and in_force.angles == pytest.approx(COIL, abs=0.002)
     driver.close(gripping=False)  # As when a fault comes before the first tick.
-    assert (values(emulator, tables.GOAL), emulator.state()["torque_on"]) == (goals, EVERYONE)
+    assert (values(emulator, X.goal), emulator.state()["torque_on"]) == (goals, EVERYONE)
 
 
 def test_a_refused_start_lists_every_wrong_servo_and_touches_none(emulate, drive):
     emulator = emulate("silent:3", "silent:9", "overload:5")
-    emulator.servos[0][tables.TORQUE] = 1
+    emulator.servos[0][X.torque] = 1
     driver = drive(emulator)
     with pytest.raises(DriverFault, match=r"servo 3 \(joint 3\), servo 9 .*servo 5 .*overload"):
         driver.open()
@@ -226,7 +237,7 @@ def test_a_bus_too_slow_for_the_rate_is_refused(emulate, drive):
 
 @pytest.mark.parametrize(
     ("register", "value", "cause"),
-    [(tables.MAX_POSITION, 2700, "is set to turn only 5. deg"), (tables.POSITION, 0, "far beyond")],
+    [(X.max_position, 2700, "is set to turn only 5. deg"), (X.position, 0, "far beyond")],
 )
 def test_a_joint_out_of_step_with_its_range_is_refused(emulate, drive, register, value, cause):
     emulator = emulate()
@@ -273,7 +284,7 @@ def test_deadlines_are_absolute_and_overruns_are_counted(monkeypatch):
     def sleep(seconds):
         now[0] += seconds + 0.001
 
-    clock = SimpleNamespace(monotonic=lambda: now[0], sleep=sleep)
+    clock = SimpleNamespace(perf_counter=lambda: now[0], sleep=sleep)
     monkeypatch.setattr("serpenoid.drivers.rig.rate.time", clock)
     rate = Rate(0.02)
     for work in (0.005, 0.015, 0.025, 0.005, 0.074, 0.001, 0.001):
@@ -293,11 +304,58 @@ def test_relaxing_turns_the_torque_off_and_the_next_command_starts_from_where_it
     reach(driver, ARC)
     for _ in range(30):  # Long enough to read every servo's health, which must not be a fault.
         driver.apply(Command(driver.observe().angles, is_relaxed=True))
-    assert values(emulator, tables.TORQUE) == [0] * 16
+    assert values(emulator, X.torque) == [0] * 16
     driver.observe()
     driver.apply(Command(-ARC))
-    assert values(emulator, tables.TORQUE) == [1] * 16
-    assert all(values(emulator, tables.WATCHDOG))
-    steps = np.subtract(values(emulator, tables.GOAL), values(emulator, tables.POSITION))
+    assert values(emulator, X.torque) == [1] * 16
+    assert all(values(emulator, X.watchdog))
+    steps = np.subtract(values(emulator, X.goal), values(emulator, X.position))
     assert np.abs(steps).max() < 150
     reach(driver, -ARC)
+
+
+@pytest.mark.parametrize("fault", ["swap", "shift:1"])
+def test_cameras_that_have_moved_are_refused_before_the_torque_comes_on(
+    emulate, drive, eventually, fault
+):
+    emulator = emulate(fault, cameras=True)
+    eventually(lambda: emulator.state()["faults"])
+    driver = drive(emulator)
+    with pytest.raises(DriverFault, match=r"camera 'west' sees the floor markers \d+ cm from"):
+        driver.open()
+    driver.close(gripping=False)
+    assert not any(servo.was_commanded for servo in emulator.servos)
+
+
+def test_a_camera_that_is_knocked_during_a_run_ends_it_but_a_bad_frame_does_not(emulate, drive):
+    emulator = emulate("garble:1@0.1s", "garble:2@0.1s", cameras=True)
+    driver = drive(emulator)
+    start = driver.open().angles
+    while emulator.time < 0.5:
+        hold(driver, start, 1)
+    streams = driver._tracker._streams
+    frames = [stream.newest for stream in streams]
+    while any(stream.newest is old for stream, old in zip(streams, frames, strict=True)):
+        hold(driver, start, 1)
+    emulator.inject(read_fault("shift:2", emulator.rig))
+    with pytest.raises(DriverFault, match=r"camera 'east' sees the floor markers 1\d cm"):
+        hold(driver, start, 2000)
+    driver.close(gripping=False)
+    assert emulator.state()["torque_on"] == []
+
+
+def test_cameras_that_have_moved_do_not_keep_a_robot_up_its_pole(emulate, drive, told, eventually):
+    pole = {"mast": {"at": [0, 0], "diameter": 0.1, "height": 2}}
+    world = World(poles=pole, start={"pole": "mast", "height": 0.6})
+    emulator = emulate("swap", cameras=True, world=world)
+    eventually(lambda: emulator.state()["faults"])
+    driver = drive(emulator, world=world)
+    assert driver.open().grip and driver.observe().markers is None
+    driver.close(gripping=True)
+    assert any("goes on with no cameras" in text for text in told)
+
+
+def test_a_robot_file_that_is_stronger_than_the_servos_is_warned_of(emulate, drive, snake, told):
+    emulator = emulate(robot=snake.model_copy(update={"servo": Servo(model="XL330-M288")}))
+    drive(emulator).open()
+    assert "give 2.7 Nm, but the rig's XL330-M288 gives 0.52 Nm" in told[0]

@@ -11,9 +11,10 @@ from serpenoid.drivers import DriverFault, Setup
 from serpenoid.drivers.rig import Rig
 from serpenoid.drivers.rig.driver import RigDriver
 from serpenoid.drivers.rig.limits import LimitMonitor
-from serpenoid.drivers.servos import dynamixel_tables as tables
-from serpenoid.drivers.servos.dynamixel import DynamixelChain
+from serpenoid.drivers.servos.families import DynamixelX
 from serpenoid.drivers.servos.interface import Readings
+from serpenoid.drivers.servos.models import models_of
+from serpenoid.drivers.servos.tables import DYNAMIXEL_X as X
 
 FLOOR = Command(np.zeros(1))
 GRIP = replace(FLOOR, grip=True)
@@ -25,15 +26,15 @@ POLE = {
 
 
 def monitor_of(told, number=1020, temperature=25.0, voltage=12.0):
-    model, readings = tables.MODELS[number], Readings(1)
+    model = next(each for each in models_of("dynamixel_x") if each.number == number)
+    readings = Readings(1)
     readings.temperatures[0], readings.voltages[0] = temperature, voltage
     servos = SimpleNamespace(
         rig=Rig(port="x", servos=[{"id": 1}]),
         period=0.02,
         readings=readings,
         warnings=[],
-        voltage_ranges=[model.voltages],
-        max_temperatures=[model.max_temperature],
+        models=[model],
     )
     monitor = LimitMonitor(servos, told.append)
     monitor.start(0.0)
@@ -127,7 +128,7 @@ def test_a_run_may_begin_on_a_pole_with_a_hot_servo_and_descend(emulate, snake, 
     finally:
         driver.close(gripping=True)
     assert len(emulator.state()["torque_on"]) == 16
-    assert told[0].startswith("warning: servo 7") and "To bring it down" in told[1]
+    assert told[1].startswith("warning: servo 7") and "To bring it down" in told[2]
 
 
 def test_a_dip_in_the_supply_is_warned_of_once_and_is_no_shutdown(emulate, snake, monkeypatch):
@@ -151,13 +152,13 @@ def test_a_dip_in_the_supply_is_warned_of_once_and_is_no_shutdown(emulate, snake
             driver.close(gripping=True)
         assert len([text for text in told if "has flagged a voltage" in text]) == 1
         assert len(reads) < 16  # The alerts do not each cost a read on every tick.
-    assert {(s[tables.HARDWARE_ERROR], s[tables.TORQUE]) for s in emulator.servos} == {(1, 1)}
+    assert {(s[X.hardware_error], s[X.torque]) for s in emulator.servos} == {(1, 1)}
 
 
 def test_a_flag_that_cut_no_torque_does_not_bar_a_relaxed_robot(emulate):
     emulator = emulate()
     emulator.servos[2].flag(0x01)
-    chain = DynamixelChain(emulator.rig, 0.02)
+    chain = DynamixelX(emulator.rig, 0.02)
     try:
         chain.connect()
     finally:

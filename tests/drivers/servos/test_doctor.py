@@ -1,10 +1,17 @@
+import math
+import re
+import time
+
 import pytest
 
-from serpenoid.drivers.servos import dynamixel_bus as bus
-from serpenoid.drivers.servos import dynamixel_tables as tables
-from serpenoid.drivers.servos.dynamixel import DynamixelChain
-from serpenoid.drivers.servos.dynamixel_bus import cycle_time
+from serpenoid.drivers.servos import bus
+from serpenoid.drivers.servos.bus import cycle_time
+from serpenoid.drivers.servos.description import UnlistedModel
+from serpenoid.drivers.servos.families import FAMILIES, DynamixelX
+from serpenoid.drivers.servos.tables import DYNAMIXEL_X as X
 from serpenoid.drivers.servos.timeout import MAX_MARGIN, AdaptiveTimeout
+from serpenoid.missions.rigs import load_rig
+from serpenoid.missions.rigs.writer import rig_text
 
 
 @pytest.fixture
@@ -12,7 +19,7 @@ def examine(monkeypatch):
     monkeypatch.setattr(bus, "_BROADCAST_WAIT", 0.3)
 
     def examine(rig, fix=False):
-        chain = DynamixelChain(rig, 0.02)
+        chain = FAMILIES[rig.family](rig, 0.02)
         try:
             return [f"{each.severity}: {each.message}" for each in chain.examine(fix)]
         finally:
@@ -32,32 +39,32 @@ def test_factory_settings_are_found_explained_and_fixed(emulate, examine):
     assert "return delay adds up to 8.0 ms a tick" in findings
     assert "the factory setting" in findings
     assert "too slow for 50 Hz" in findings
-    assert {servo[tables.BAUD] for servo in emulator.servos} == {1}
+    assert {servo[X.baud] for servo in emulator.servos} == {1}
 
     assert errors(examine(emulator.rig, fix=True)) == []
-    assert {(s[tables.BAUD], s[tables.RETURN_DELAY]) for s in emulator.servos} == {(3, 0)}
+    assert {(s[X.baud], s[X.return_delay]) for s in emulator.servos} == {(3, 0)}
     assert emulator.state()["torque_on"] == []
 
 
 def test_a_diagnostics_own_fix_sets_every_servo_right(emulate):
     emulator = emulate()
     for servo in emulator.servos[:2]:
-        servo[tables.MODE] = 1
-    chain = DynamixelChain(emulator.rig, 0.02)
+        servo[X.mode] = 1
+    chain = DynamixelX(emulator.rig, 0.02)
     try:
         (fix,) = [each.fix for each in chain.examine(fix=False) if each.fix]
         assert "fixed servo 2 (joint 2): operating mode 1 to 3" in fix()
     finally:
         chain.disconnect()
-    assert {servo[tables.MODE] for servo in emulator.servos} == {tables.POSITION_MODE}
+    assert {servo[X.mode] for servo in emulator.servos} == {X.position_mode}
 
 
 def test_missing_strange_and_wrong_servos_are_named(emulate, examine):
     emulator = emulate()
-    emulator.servos[4][tables.ID] = 40
-    emulator.servos[6][tables.MODEL] = 1060
-    emulator.servos[8][tables.MODE] = 1
-    emulator.servos[9][tables.HOMING_OFFSET] = -114
+    emulator.servos[4][X.id] = 40
+    emulator.servos[6][X.model] = 1060
+    emulator.servos[8][X.mode] = 1
+    emulator.servos[9][X.homing_offset] = -114
     findings = examine(emulator.rig)
     assert "warning: the rig does not list servo 40" in findings
     assert errors(findings) == [
@@ -71,16 +78,16 @@ def test_missing_strange_and_wrong_servos_are_named(emulate, examine):
 def test_a_fix_reboots_after_an_overload_but_never_drops_a_load(emulate, examine):
     emulator = emulate("overload:2")
     holding = emulator.servos[0]
-    holding[tables.RETURN_DELAY], holding[tables.TORQUE] = 250, 1
+    holding[X.return_delay], holding[X.torque] = 250, 1
     findings = examine(emulator.rig, fix=True)
     assert "ok: fixed servo 2 (joint 2): rebooted" in findings
-    assert emulator.servos[1][tables.HARDWARE_ERROR] == 0
-    assert (holding[tables.RETURN_DELAY], holding[tables.TORQUE]) == (250, 1)
+    assert emulator.servos[1][X.hardware_error] == 0
+    assert (holding[X.return_delay], holding[X.torque]) == (250, 1)
 
 
 def test_the_time_of_a_write_and_a_read_of_16_servos():
-    assert cycle_time([0.0] * 16, 1_000_000, health_reads=0) == pytest.approx(0.0046)
-    assert cycle_time([500e-6] * 16, 57_600, health_reads=0) == pytest.approx(0.088, abs=0.001)
+    assert cycle_time(X, [0.0] * 16, 1_000_000, health_reads=0) == pytest.approx(0.0046)
+    assert cycle_time(X, [500e-6] * 16, 57_600, health_reads=0) == pytest.approx(0.088, abs=0.001)
 
 
 def test_a_timeout_grows_within_a_bound_and_shrinks_back():
@@ -92,3 +99,81 @@ def test_a_timeout_grows_within_a_bound_and_shrinks_back():
     for _ in range(150):
         timeout.shrink()
     assert timeout.margin == 0.003
+
+
+@pytest.mark.parametrize("model", ["2XL430-W250", "MX-28/dynamixel_mx", "AX-12A"])
+def test_new_servos_of_any_family_are_all_fixed_in_one_go(emulate_model, examine, model):
+    emulator = emulate_model(model, factory=True)
+    assert errors(examine(emulator.rig, fix=True)) == []
+    table = emulator.servos[0].table
+    settings = {(servo[table.baud], servo[table.return_delay]) for servo in emulator.servos}
+    assert settings == {(table.bauds[1_000_000], 0)}
+
+
+def test_a_feetechs_fix_outlasts_its_power(emulate_model, examine):
+    emulator = emulate_model("STS3215")
+    servo, table = emulator.servos[1], emulator.servos[1].table
+    servo.write(table.save_lock.address, b"\0")
+    servo.write(table.mode.address, b"\1")
+    servo.reboot()
+    findings = examine(emulator.rig, fix=True)
+    assert "ok: fixed servo 2 (joint 2): operating mode 1 to 0" in findings
+    assert any("no watchdog" in finding for finding in findings)
+    assert servo[table.save_lock] == 1
+    servo.reboot()
+    assert servo[table.mode] == 0
+
+
+def test_an_ax_gets_its_torque_limit_back_without_leaping(emulate_model, examine):
+    emulator = emulate_model("AX-12A")
+    servo, table = emulator.servos[1], emulator.servos[1].table
+    servo[table.torque] = 1
+    servo.flag(0x20)
+    assert "has shut down after an overload" in errors(examine(emulator.rig))[0]
+    assert errors(examine(emulator.rig, fix=True)) == []
+    assert (servo[table.torque], servo[table.torque_limit]) == (0, 1023)
+
+
+def test_a_shared_id_and_mixed_firmware_are_named(emulate_model, examine):
+    emulator = emulate_model("XM430-W350")
+    emulator.servos[3][X.id], emulator.servos[0][X.firmware] = 3, 48
+    findings = "\n".join(examine(emulator.rig))
+    assert "servo 3 (joint 3) gives only garbled replies, as when two servos share" in findings
+    assert "the firmware is mixed: 48 on servo 1; 44 on servo 2" in findings
+
+
+def test_an_unlisted_model_is_refused_until_the_rig_describes_it(emulate_model, examine):
+    emulator = emulate_model("XM430-W350")
+    for servo in emulator.servos:
+        servo[X.model] = 1001
+    assert "model number 1001" in errors(examine(emulator.rig))[0]
+    figures = UnlistedModel(number=1001, torque=3.4, min_voltage=10, max_voltage=14.8)
+    rig = emulator.rig.model_copy(update={"model": "XD430", "models": {"XD430": figures}})
+    assert errors(findings := examine(rig)) == [] and "XD430, reads" in findings[1]
+
+
+def test_a_homing_offset_and_a_reversal_move_into_the_rig_file(emulate_model, serpenoid, write):
+    emulator = emulate_model("XM430-W350")
+    servo, old = emulator.servos[1], emulator.rig.servos[1]
+    servo.write(X.homing_offset.address, X.homing_offset.pack(284))
+    servo.write(X.drive_mode.address, b"\1")
+    straight = X.to_angle(servo[X.position])
+    wiring = list(emulator.rig.servos)
+    wiring[1] = old.model_copy(update={"offset": straight, "sign": -old.sign})
+    text = rig_text(emulator.rig.model_copy(update={"servos": tuple(wiring)}))
+    path = write(f"# Mine.\n{text}", "rig.yaml")
+    assert abs(straight - old.offset) > math.radians(20)
+    assert serpenoid("doctor", "--rig", path, "--fix").code == 0
+    new = load_rig(path).servos[1]
+    assert (new.sign, new.offset) == (old.sign, pytest.approx(old.offset, abs=0.002))
+    assert (servo[X.homing_offset], servo[X.drive_mode]) == (0, 0)
+    assert path.read_text().startswith("# Mine.\n")
+
+
+def test_the_bus_is_timed_even_where_the_monotonic_clock_is_coarse(
+    emulate_model, examine, monkeypatch
+):
+    emulator = emulate_model("XM430-W350")
+    monkeypatch.setattr("time.monotonic", lambda real=time.monotonic: real() // 0.0156 * 0.0156)
+    cycle = float(re.search(r"takes (\S+) ms", examine(emulator.rig)[-1])[1])
+    assert cycle > 0

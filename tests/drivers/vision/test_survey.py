@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from serpenoid.drivers import DriverFault
+from serpenoid.drivers.vision import survey as surveying
 from serpenoid.drivers.vision.description import Camera, CameraModel, Floor
 from serpenoid.drivers.vision.projection import Projection, at_height
 from serpenoid.drivers.vision.sheets import printable_page
-from serpenoid.drivers.vision.stream import streams_of
+from serpenoid.drivers.vision.stream import Stream, streams_of
 from serpenoid.drivers.vision.survey import SurveyError, find_floor_markers, survey
 
 
@@ -25,6 +26,7 @@ def test_projection_agrees_with_opencvs_and_can_be_undone():
         resolution=(1281, 721),
         focal=900,
         distortion=-0.1,
+        more_distortion=(0.05, 0.002, -0.003, -0.01),
         position=(1, 2, 3),
         rotation=(2.9, 0.3, 0.1),
     )
@@ -32,7 +34,9 @@ def test_projection_agrees_with_opencvs_and_can_be_undone():
     points = at_height(np.random.default_rng(0).uniform((0, 1.5), (2, 3), (20, 2)), 0.2)
     shift = -cv2.Rodrigues(rotation)[0] @ lens.position
     matrix = np.array([[900.0, 0, 640], [0, 900, 360], [0, 0, 1]])
-    expected = cv2.projectPoints(points, rotation, shift, matrix, np.array([-0.1, 0, 0, 0]))[0]
+    expected = cv2.projectPoints(
+        points, rotation, shift, matrix, np.array([-0.1, 0.05, 0.002, -0.003, -0.01])
+    )[0]
     assert view.to_pixels(points) == pytest.approx(expected.reshape(-1, 2))
     assert view.to_floor(view.to_pixels(points), 0.2) == pytest.approx(points[:, :2], abs=1e-4)
 
@@ -82,6 +86,85 @@ def test_a_slow_reader_of_a_video_file_gets_the_newest_frame(tmp_path, eventuall
     with streams_of(cameras, timeout=1) as (film, none):
         eventually(lambda: film.first().picture.mean() > 215)
         with pytest.raises(DriverFault, match="'film' is frozen"):
-            film.check(time.monotonic() + 1.1)
+            film.check(time.perf_counter() + 1.1)
         with pytest.raises(DriverFault, match="'none' gives no picture"):
             none.first()
+
+
+def survey_wide_lens(monkeypatch, reach):
+    """Survey a 90° lens, as OpenCV projects it, from markers out to a share of its picture."""
+    matrix, terms = (
+        np.array([[640, 0, 639.5], [0, 640, 359.5], [0, 0, 1]]),
+        [-0.3, 0.11, 0, 0, -0.018],
+    )
+
+    def pixels(points):
+        pose = np.array([np.pi, 0, 0]), np.array([0, 0, 2.5])
+        return cv2.projectPoints(at_height(points, 0), *pose, matrix, np.array(terms))[0][:, 0]
+
+    def grid(columns, rows):
+        xs, ys = np.linspace(-3, 3, columns), np.linspace(-1.4, 1.4, rows)
+        return np.array([(x, y) for x in xs for y in ys])
+
+    places = reach * grid(5, 3)
+    monkeypatch.setattr(surveying, "find_floor_markers", lambda *_: dict(enumerate(pixels(places))))
+    floor = Floor(markers=[{"id": id, "at": at} for id, at in enumerate(places.tolist())])
+    view = Projection(survey(np.zeros((720, 1280, 3), np.uint8), floor, 2.5).lens)
+    points = grid(31, 15)
+    return view, view.trusts(points), np.hypot(*(view.to_floor(pixels(points)) - points).T)
+
+
+def test_a_wide_lens_is_fitted_across_the_floor(monkeypatch):
+    _, trusted, errors = survey_wide_lens(monkeypatch, 1.0)
+    assert trusted.all() and errors.max() < 0.01
+
+
+def test_only_the_floor_that_the_markers_span_is_trusted(monkeypatch):
+    view, trusted, errors = survey_wide_lens(monkeypatch, 0.4)
+    assert errors[trusted].max() < 0.02 < 0.05 < errors.max()
+    assert np.abs(view.outline()).max(axis=0) == pytest.approx([1.45, 0.81], abs=0.01)
+
+
+class FakeCapture:
+    """A camera whose reads give each of `pictures` in turn, and then the last for ever."""
+
+    def __init__(self, codec, pictures):
+        self.codec, self.pictures, self.reads = cv2.VideoWriter.fourcc(*codec), pictures, 0
+
+    def get(self, key):
+        return self.codec if key == cv2.CAP_PROP_FOURCC else 0
+
+    def read(self):
+        time.sleep(0.002)
+        level = self.pictures[min(self.reads, len(self.pictures) - 1)]
+        self.reads += 1
+        return level is not None, np.full((32, 32, 3), level or 0, np.uint8)
+
+    def release(self):
+        pass
+
+
+def watch(monkeypatch, capture):
+    monkeypatch.setattr(Stream, "_open", lambda _: capture)
+    return streams_of({"top": Camera(source="0", height=2)}, timeout=30)
+
+
+def test_a_camera_is_read_on_past_frames_that_cannot_be_decoded(monkeypatch, eventually):
+    with watch(monkeypatch, FakeCapture("MJPG", [1, None, 2, *[None] * 12, 3])) as [stream]:
+        eventually(lambda: stream.first().picture.max() == 3)
+        assert stream.first().picture.min() == 3
+
+
+@pytest.mark.parametrize(
+    ("codec", "is_moving", "is_fresh"),
+    [("h264", False, True), ("h264", True, False), ("MJPG", False, False)],
+)
+def test_a_still_scene_may_repeat_only_through_a_codec_that_smooths_it(
+    monkeypatch, eventually, codec, is_moving, is_fresh
+):
+    with watch(monkeypatch, capture := FakeCapture(codec, [1])) as [stream]:
+        stream.expects_motion, reads = is_moving, capture.reads
+        eventually(lambda: capture.reads > reads + 2)
+        frame, reads = stream.first(), capture.reads
+        eventually(lambda: capture.reads > reads + 2)
+        assert (stream.first() is not frame) == is_fresh

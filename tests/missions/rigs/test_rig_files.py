@@ -1,12 +1,18 @@
 import pytest
 
 from serpenoid.drivers.rig.driver import RigDriver
+from serpenoid.drivers.servos.description import ServoWiring
 from serpenoid.drivers.vision.description import CameraModel
 from serpenoid.missions import MissionError, load
 from serpenoid.missions.rigs import load_rig, real_robot
 from serpenoid.missions.rigs.compatibility import constant_points
 from serpenoid.missions.rigs.loader import read_rig_file
-from serpenoid.missions.rigs.writer import clear_for_emulator, write_calibration, write_emulated_rig
+from serpenoid.missions.rigs.writer import (
+    clear_for_emulator,
+    write_calibration,
+    write_emulated_rig,
+    write_wiring,
+)
 from serpenoid.missions.runner import setup_of
 
 SIXTEEN = f"port: /dev/ttyUSB0\nservos: [{', '.join(f'{{id: {n}}}' for n in range(1, 17))}]\n"
@@ -48,6 +54,16 @@ def test_units_defaults_and_paths(rig, write):
         ("servos: [{id: 1, sign: 2}]", "2: sign must be 1 or -1"),
         ("servos: [{id: 1, offset: 5}]", "2: offset must be at most"),
         ("servos: [{id: 254}]", "2: id must be at most 252"),
+        ("servos: [{id: 1}]\nmodel: STS3215", "3: STS3215 is not of the family dynamixel_x. Write"),
+        ("servos: [{id: 1}]\nfamily: feetech", "feetech_sts"),
+        ("servos: [{id: 1}]\nfamily: feetech_sts\ngains: {p: 300}", "4: p must be at most 254"),
+        (
+            "servos: [{id: 1}]\nfamily: dynamixel_ax\ngains: {d: 3}",
+            "4: dynamixel_ax servos have no",
+        ),
+        ("servos: [{id: 16}]\nfamily: pwm\npca9685: {}", "2: id is the servo's channel, from 0"),
+        ("servos: [{id: 2, min_pulse: 500}]\nfamily: pwm", "2: min_pulse must be at most"),
+        ("servos: [{id: 2}]\nfamily: pwm\nlimits: {min_voltage: 5 V}", "4: PWM servos report"),
         ("servos: []", "2: servos"),
         ("servos: [{id: 1}]\nbaud: 100000", "3: the servos cannot run at 100000"),
         ("servos: [{id: 1}]\nbuad: 57600", "3: a rig has no key 'buad'. Did you mean 'baud'?"),
@@ -130,3 +146,51 @@ def test_a_backup_takes_the_first_free_name_and_replaces_nothing(rig, tmp_path):
 
 def test_the_places_of_a_mission_are_its_waypoints():
     assert set(constant_points(load("rescue"))) == {(1.5, 0), (0.8, -0.9), (0.8, -2), (2.2, -2)}
+
+
+def test_a_blank_limit_is_pointed_out(rig, serpenoid):
+    ran = serpenoid("check", rig(f"{SIXTEEN}limits:\n  temperature:\n  min_voltage: null\n"))
+    assert ran.code == 0 and ran.err.count("is blank") == 1
+    assert ":4:3: warning: 'temperature' is blank" in ran.err
+
+
+def test_a_pwm_rig_refuses_what_needs_feedback(rig, mission):
+    path = rig(f"family: pwm\n{SIXTEEN}")
+    hot = mission("tree: {wait: 1 s, while: robot.temperature < 60 degC}")
+    assert problems(real_robot, hot, path)[0].startswith("1: robot.temperature needs feedback")
+    assert any(
+        "squeeze_hold needs feedback, but the servos of" in each and "report nothing" in each
+        for each in problems(real_robot, load("held"), path)
+    )
+
+
+def test_check_compares_the_rigs_model_with_the_robots_torque(rig, write, serpenoid):
+    ran = serpenoid("check", write("tree: idle"), "--rig", rig(f"model: XL330-M288\n{SIXTEEN}"))
+    assert ran.code == 0 and "give 2.7 Nm, but the rig's XL330-M288 gives 0.52 Nm" in ran.err
+
+
+@pytest.mark.parametrize(
+    "servos",
+    [
+        " [{id: 1}, {id: 2}] # Ours.",
+        "\n  - {id: 1}\n  - {offset: 3 deg, id: 2, sign: 1} # Ours.",
+        "\n  - id: 1\n  - id: 2 # Ours.\n    Offset:",
+    ],
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_one_servos_wiring_is_rewritten_and_all_else_is_kept(tmp_path, servos, newline):
+    path = tmp_path / "rig.yaml"
+    path.write_bytes(f"servos:{servos}\nport: x\n".replace("\n", newline).encode())
+    write_wiring(str(path), 1, ServoWiring(id=2, sign=-1, offset="-25 deg"))
+    assert load_rig(path).servos == (
+        ServoWiring(id=1),
+        ServoWiring(id=2, sign=-1, offset="-25 deg"),
+    )
+    assert f"# Ours.{newline}" in path.read_bytes().decode()
+
+
+def test_wiring_that_is_shared_through_an_alias_is_left_alone(rig):
+    text = "port: x\nservos:\n- {id: 1, offset: &o 2 deg}\n- {id: 2, offset: *o}\n"
+    path = rig(text)
+    assert "aliases" in problems(write_wiring, str(path), 0, ServoWiring(id=1))[0]
+    assert path.read_text() == text

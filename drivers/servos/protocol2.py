@@ -6,11 +6,9 @@ Numbers are little-endian. After the header, FF FF FD gains another FD, so that 
 appear among the parameters. The length and the CRC count that stuffed form.
 """
 
-from enum import IntEnum
-from typing import NamedTuple
+from .packets import Instruction, Packet, Protocol, Refusal, Reply
 
 HEADER = b"\xff\xff\xfd\x00"
-BROADCAST = 254
 ALERT = 0x80
 """The bit of a reply's error byte that tells of a hardware error. The data is still good."""
 REQUEST_BYTES = 10
@@ -19,39 +17,6 @@ REQUEST_BYTES = 10
 _PLAIN, _STUFFED = b"\xff\xff\xfd", b"\xff\xff\xfd\xfd"
 _PREFIX_BYTES = 7
 _MAX_PACKET_BYTES = 2048
-
-
-class Instruction(IntEnum):
-    """The instruction byte of a packet."""
-
-    PING = 0x01
-    READ = 0x02
-    WRITE = 0x03
-    REBOOT = 0x08
-    REPLY = 0x55
-    SYNC_READ = 0x82
-    SYNC_WRITE = 0x83
-
-
-class ErrorCode(IntEnum):
-    """Why a servo refused a request: a reply's error byte without the alert bit."""
-
-    FAILED = 1
-    INSTRUCTION = 2
-    CRC = 3
-    RANGE = 4
-    LENGTH = 5
-    LIMIT = 6
-    ACCESS = 7
-
-
-class Packet(NamedTuple):
-    """A request or a reply, without its framing."""
-
-    id: int
-    instruction: int
-    parameters: bytes = b""
-    """A reply's begin with its error byte."""
 
 
 def _crc_of_byte(byte: int) -> int:
@@ -109,3 +74,24 @@ class Decoder:
             del pending[: len(HEADER)]
         del pending[: 1 - len(HEADER)]
         return packets
+
+
+class Protocol2(Protocol):
+    """Protocol 2.0, from ROBOTIS's e-Manual, docs/en/dxl/protocol2.md."""
+
+    field_bytes, request_bytes, reply_bytes = 2, REQUEST_BYTES, REQUEST_BYTES + 1
+    has_sync_read = has_broadcast_ping = has_reboot = True
+    encode = staticmethod(encode)
+    decoder = Decoder
+
+    def to_reply(self, packet: Packet) -> Reply | None:
+        if packet.instruction != Instruction.REPLY or not packet.parameters:
+            return None
+        error = packet.parameters[0]
+        code = error & ~ALERT
+        refusal = Refusal(code if code <= max(Refusal) else Refusal.FAILED)
+        return Reply(packet.parameters[1:], error & ALERT, refusal)
+
+    def from_reply(self, id: int, reply: Reply) -> Packet:
+        error = reply.refusal | (ALERT if reply.alert else 0)
+        return Packet(id, Instruction.REPLY, bytes([error]) + reply.data)

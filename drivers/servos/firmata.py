@@ -1,0 +1,140 @@
+"""Firmata, as an Arduino with StandardFirmata speaks it. From firmata/protocol.
+
+Only a message's first byte has its top bit set, so a stream is easy to join. There is no checksum.
+"""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..driver import DriverFault
+from .port import Port
+
+ANALOG, PIN_MODE, VERSION, RESET = 0xE0, 0xF4, 0xF9, 0xFF
+START_SYSEX, END_SYSEX = 0xF0, 0xF7
+CAPABILITY_QUERY, CAPABILITIES, PIN_QUERY, PIN_STATE, EXTENDED_ANALOG = range(0x6B, 0x70)
+SERVO_CONFIG, I2C_REQUEST, I2C_REPLY, I2C_CONFIG, FIRMWARE = 0x70, 0x76, 0x77, 0x78, 0x79
+OUTPUT_MODE, SERVO_MODE = 1, 4
+I2C_READ = 0x08
+END_OF_PIN = 0x7F
+
+_MAX_SYSEX_BYTES = 4096
+_BOOT_TIME = 6.0
+"""How long the board is given to answer, in s. Opening an Uno's port restarts it, for up to 4 s."""
+_REPLY_TIME = 0.3
+_ATTEMPTS = 5
+
+
+class Message(NamedTuple):
+    """A command and its 7-bit data. A command below 128 travels inside a sysex frame."""
+
+    command: int
+    data: bytes = b""
+
+
+def encode(message: Message) -> bytes:
+    """A message as the bytes that go on the wire."""
+    body = bytes([message.command]) + message.data
+    return body if message.command & 0x80 else bytes([START_SYSEX, *body, END_SYSEX])
+
+
+def to_pairs(*values: int) -> bytes:
+    """Numbers of up to 14 bits as two bytes each, the low seven bits first."""
+    return bytes(part for value in values for part in (value & 0x7F, value >> 7 & 0x7F))
+
+
+def from_pairs(data: bytes) -> list[int]:
+    """The inverse of `to_pairs`."""
+    return [low | high << 7 for low, high in zip(data[::2], data[1::2], strict=False)]
+
+
+class Decoder:
+    """Finds the messages in a stream of any bytes. A board sends two bytes after VERSION."""
+
+    def __init__(self, from_board: bool = True) -> None:
+        self.damaged = 0
+        """How many messages were cut short."""
+        self._sizes = {PIN_MODE: 2, 0xF5: 2, VERSION: 2 * from_board, RESET: 0}
+        self._sizes |= dict.fromkeys([*range(0x90, 0xA0), *range(0xE0, 0xF0)], 2)
+        self._sizes |= dict.fromkeys(range(0xC0, 0xE0), 1)
+        self._command: int | None = None
+        self._data = bytearray()
+
+    def feed(self, data: bytes) -> list[Message]:
+        """Take in more bytes, and return the messages that they complete."""
+        messages = []
+        for byte in data:
+            if byte == END_SYSEX and self._command == START_SYSEX and self._data:
+                messages.append(Message(self._data[0], bytes(self._data[1:])))
+                self._command = None
+            elif byte & 0x80:
+                self.damaged += self._command is not None
+                self._command = byte if byte in self._sizes or byte == START_SYSEX else None
+                self._data.clear()
+            elif self._command is not None and len(self._data) < _MAX_SYSEX_BYTES:
+                self._data.append(byte)
+            if self._command is not None and len(self._data) == self._sizes.get(self._command):
+                messages.append(Message(self._command, bytes(self._data)))
+                self._command = None
+        return messages
+
+
+class Board:
+    """An Arduino that runs StandardFirmata. Raises DriverFault if none answers on the port."""
+
+    def __init__(self, port: Port) -> None:
+        self.port, self.decoder = port, Decoder()
+        attempts = round(_BOOT_TIME / _REPLY_TIME)
+        reply = self.ask(Message(FIRMWARE), lambda each: each.command == FIRMWARE, attempts)
+        if reply is None:
+            raise DriverFault(
+                f"no Firmata board answers on {port.name} at {port.baud} baud. In the Arduino IDE, "
+                "upload File > Examples > Firmata > StandardFirmata"
+            )
+        name = "".join(chr(code) for code in from_pairs(reply.data[2:]) if 32 <= code < 127)
+        self.firmware = f"{name} {'.'.join(map(str, reply.data[:2]))}"
+
+    def send(self, *messages: Message) -> None:
+        self.port.write(b"".join(map(encode, messages)))
+
+    def receive(self) -> list[Message]:
+        """The messages that have arrived. It does not wait."""
+        return self.decoder.feed(self.port.read())
+
+    def ask(
+        self, query: Message, answers: Callable[[Message], bool], attempts: int = _ATTEMPTS
+    ) -> Message | None:
+        """Send a query until a message `answers` it, and return that, or else None."""
+        self.receive()
+        for _ in range(attempts):
+            deadline, is_late = self.port.write(encode(query)) + _REPLY_TIME, False
+            while not is_late:
+                is_late = time.perf_counter() > deadline
+                if found := next(filter(answers, self.decoder.feed(self.port.read(1))), None):
+                    return found
+        return None
+
+    def servo_pins(self) -> list[int]:
+        """The pins that can drive a servo."""
+        reply = self.ask(Message(CAPABILITY_QUERY), lambda each: each.command == CAPABILITIES)
+        if reply is None:
+            raise DriverFault(f"{self.firmware} does not list its pins. Upload StandardFirmata")
+        pins = reply.data.split(bytes([END_OF_PIN]))
+        return [pin for pin, modes in enumerate(pins) if SERVO_MODE in modes[::2]]
+
+
+def i2c_write(address: int, register: int, *values: int) -> Message:
+    """Write bytes to a device on the board's I²C bus."""
+    return Message(I2C_REQUEST, bytes([address, 0]) + to_pairs(register, *values))
+
+
+def i2c_read(address: int, register: int, count: int = 1) -> Message:
+    """Ask for bytes of an I²C device, which `i2c_data` takes from the reply."""
+    return Message(I2C_REQUEST, bytes([address, I2C_READ]) + to_pairs(register, count))
+
+
+def i2c_data(message: Message, address: int, register: int) -> list[int] | None:
+    """The bytes in a reply from that device and register, or None for any other message."""
+    values = from_pairs(message.data)
+    is_ours = message.command == I2C_REPLY and values[:2] == [address, register]
+    return values[2:] if is_ours else None
