@@ -189,5 +189,8 @@ class Emulator:
                 feeds[index].shift = _SHIFT / Projection(lens).pixel_size
             case "swap":
                 feeds[0].render, feeds[1].render = feeds[1].render, feeds[0].render
+                # Two webcams of one make give pictures of one size, so that does not show it.
+                for feed, lens in zip(feeds, self.rig.calibration.values(), strict=True):
+                    feed.size = lens.resolution
             case "hide":
                 self._hidden.add(index)

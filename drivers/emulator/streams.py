@@ -33,6 +33,8 @@ class Feed:
         """Its next frame cannot be decoded."""
         self.shift = 0.0
         """How far its picture has moved sideways since it was calibrated, in pixels."""
+        self.size: tuple[int, ...] | None = None
+        """The width and height of its pictures, if they are not as they are painted."""
         self.render, self._phase = render, phase
         self._lock = threading.Lock()
         self._number, self._jpeg = 0, b""
@@ -45,6 +47,8 @@ class Feed:
         with self._lock:
             if number > self._number and not (self.is_frozen and self._jpeg):
                 picture = self.render(due - LATENCY)
+                if self.size is not None:
+                    picture = cv2.resize(picture, self.size)
                 picture = np.roll(picture, round(self.shift), axis=1) if self.shift else picture
                 jpeg = cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, QUALITY])[1]
                 self._number, self._jpeg = number, jpeg.tobytes()

@@ -272,7 +272,7 @@ class GuidedSetup:
                         if abs(wanted) <= _MAX_TRIM:
                             turn(joint, math.radians(trim := wanted))
                         else:
-                            user.say(f"give at most {_MAX_TRIM} either way, or refit the horn")
+                            user.say(f"give at most {_MAX_TRIM} either way")
                     draft.offsets[joint:] = [math.radians(trim)]
                     self._save()
                     turn(joint, draft.offsets[joint] + _TEST_ANGLE)

@@ -180,8 +180,8 @@ class PwmServos(ServoFamily):
         for state in map(self._outputs.is_pulsing, self._board.receive()):
             if state is False:
                 raise DriverFault(
-                    "the board has restarted, as after a brown-out, and the servos have gone limp. "
-                    "Give the servos a supply of their own"
+                    "the pulses have stopped: the board has restarted, as after a brown-out, or "
+                    "lost its PCA9685. Check the wires, and give the servos a supply of their own"
                 )
             if state:
                 self._heard_at, self._unanswered = now, 0

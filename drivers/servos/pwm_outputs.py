@@ -169,6 +169,8 @@ class Pca9685Channels(Outputs):
         return firmata.i2c_read(self._address, MODE1)
 
     def is_pulsing(self, reply: Message) -> bool | None:
+        if reply.command == firmata.STRING:  # The complaint that the chip did not answer.
+            return False
         data = firmata.i2c_data(reply, self._address, MODE1)
         return data[0] & (SLEEP | AUTO_INCREMENT) == AUTO_INCREMENT if data else None
 
@@ -176,11 +178,21 @@ class Pca9685Channels(Outputs):
         return bytes(2) + round(pulse / self._count_time).to_bytes(2, "little")
 
     def _read(self, board: Board, register: int, count: int = 1) -> list[int] | None:
-        """Read registers. With no device there, old firmware answers with no address."""
+        """Read registers, or return None if the chip does not answer.
+
+        StandardFirmata 2.4 then sends a complaint, and after it a reply full of stale bytes.
+        """
+        heard: list[int] = []
+
+        def is_reply(message: Message) -> bool:
+            heard.append(message.command)
+            return firmata.i2c_data(message, self._address, register) is not None
+
         board.send(Message(firmata.I2C_CONFIG, firmata.to_pairs(0)))
-        query = firmata.i2c_read(self._address, register, count)
-        reply = board.ask(query, lambda m: bool(firmata.i2c_data(m, self._address, register)), 1)
-        return reply and firmata.i2c_data(reply, self._address, register)
+        reply = board.ask(firmata.i2c_read(self._address, register, count), is_reply, 1)
+        if reply is None or firmata.STRING in heard:
+            return None
+        return firmata.i2c_data(reply, self._address, register) or None
 
     def _write(self, board: Board, register: int, *values: int) -> bool:
         """Write registers, and read them back. MODE1's top bit is the chip's own."""

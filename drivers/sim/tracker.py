@@ -12,7 +12,7 @@ from ...core.kinematics import marker_weights
 from ...core.messages import MARKERS, Observation
 from ...core.navigation.chassis import is_compact, ring_markers
 
-# These four follow the emulated rig, as benchmarks/hardware.py measures it.
+# These four follow the emulated rig, as benchmarks/hardware_tracking.py measures it.
 FRAME_RATE = 15.0
 LATENCY = 0.07
 """Seconds from the taking of a picture until its markers are known."""

@@ -8,7 +8,7 @@ class Clock:
     def __init__(self):
         self.now, self.sleeps = 100.0, []
 
-    def monotonic(self):
+    def perf_counter(self):
         return self.now
 
     def sleep(self, seconds):

@@ -25,7 +25,7 @@ def test_the_count_is_restored_when_the_last_user_closes(snake):
     with ExitStack() as stack:
         with Emulator(Setup(snake, World(), 0.02)) as emulator:
             assert cv2.getNumThreads() == 1
-            tracker = Tracker(emulator.rig, snake, World().map())
+            tracker = Tracker(emulator.rig, snake, World().map(), print)
             stack.callback(tracker.close)
             tracker.open(np.zeros(snake.joints), frame_timeout=5)
         assert cv2.getNumThreads() == 1
@@ -38,7 +38,7 @@ def test_a_tracker_that_fails_to_open_restores_it(studio, tmp_path):
     cameras = {"west": Camera(source=str(tmp_path / "none.avi"), height=2)}
     rig = CameraRig(cameras=cameras, calibration=studio.lenses)
     with pytest.raises(DriverFault, match="gives no picture"):
-        Tracker(rig, studio.robot, World().map()).open(np.zeros(16), frame_timeout=1)
+        Tracker(rig, studio.robot, World().map(), print).open(np.zeros(16), frame_timeout=1)
     assert cv2.getNumThreads() == HOSTS
 
 

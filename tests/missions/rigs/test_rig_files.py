@@ -158,10 +158,9 @@ def test_a_pwm_rig_refuses_what_needs_feedback(rig, mission):
     path = rig(f"family: pwm\n{SIXTEEN}")
     hot = mission("tree: {wait: 1 s, while: robot.temperature < 60 degC}")
     assert problems(real_robot, hot, path)[0].startswith("1: robot.temperature needs feedback")
-    assert any(
-        "squeeze_hold needs feedback, but the servos of" in each and "report nothing" in each
-        for each in problems(real_robot, load("held"), path)
-    )
+    found = "\n".join(problems(real_robot, load("rescue"), path))
+    assert f"squeeze_hold needs feedback, but the servos of {path} report nothing" in found
+    assert "climb_pole needs feedback" in found
 
 
 def test_check_compares_the_rigs_model_with_the_robots_torque(rig, write, serpenoid):
