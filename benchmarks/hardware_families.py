@@ -38,6 +38,7 @@ tree:
 WRIGGLE = "tree: {conical_sidewinding: {taper: 0, duration: 10 s}}"
 FAMILIES = {
     "dynamixel_x": "XH430-W350",
+    "dynamixel_xl320": "XL-320",
     "dynamixel_ax": "AX-12A",
     "dynamixel_mx": "MX-28",
     "feetech_sts": "STS3215",

@@ -120,7 +120,7 @@ def descent() -> Iterator[Row]:
 
 
 class HeightLog(Watcher):
-    """For each tick: the monotonic time, and `robot.height` if the robot grips or else NaN."""
+    """For each tick: the clock time, and `robot.height` if the robot grips or else NaN."""
 
     def __init__(self) -> None:
         self.rows: list[tuple[float, float]] = []
@@ -141,7 +141,7 @@ def run_logged(mission: str, rig: Rig) -> tuple[str, Array]:
 def beside_truth(name: str) -> tuple[str, Array, Array]:
     """Emulate a mission in this process, and run it in another.
 
-    Returns its status, its `HeightLog`, and rows of monotonic time, world time and true height.
+    Returns its status, its `HeightLog`, and rows of clock time, world time and true height.
     """
     mission, truth = load(name), []
     sys.setswitchinterval(0.0005)  # As `serpenoid emulate` does.

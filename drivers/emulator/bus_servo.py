@@ -23,6 +23,7 @@ FIRMWARE = 44
 """The firmware version: an X's last without fast sync read, which is not emulated."""
 _FACTORY_ALARMS = {
     "XL330": (3.7, 7.0, 0x35),
+    "XL-320": (6.0, 9.0, 0x03),
     "XC330-M": (3.5, 7.0, 0x34),
     "XC330-T": (5.5, 14.0, 0x34),
     "XL430": (6.5, 14.0, 0x34),
@@ -145,11 +146,12 @@ class BusServo(EmulatedServo):
     def check_protections(self, now: float) -> None:
         table, (low, high) = self.table, self._alarm_voltages
         self._check_watchdog(now)
+        heat, bad_voltage = table.error_bit(HEAT), table.error_bit(BAD_VOLTAGE)
         if not table.protocol.has_reboot:  # Such a servo's flags last only as long as their cause.
-            self.errors &= ~(HEAT | BAD_VOLTAGE)
+            self.errors &= ~(heat | bad_voltage)
         is_hot = self[table.temperature] > self.model.figures.max_temperature
         is_supplied = low <= round(self[table.voltage] * VOLTAGE_UNIT, 1) <= high
-        self.flag(HEAT * is_hot | BAD_VOLTAGE * (not is_supplied))
+        self.flag(heat * is_hot | bad_voltage * (not is_supplied))
 
     def read(self, address: int, size: int) -> tuple[Refusal, bytes]:
         """Answer a read."""
@@ -190,7 +192,7 @@ class BusServo(EmulatedServo):
             table.id: range(253),
             table.baud: table.bauds.values(),
             table.return_delay: range(255),
-            table.mode: (0, 1, 3, 4, 5, 16),
+            table.mode: (0, 1, 2, 3, 4, 5, 16),
             table.drive_mode: range(16),
             table.homing_offset: range(-1_044_479, 1_044_480),
             table.torque: (0, 1),

@@ -87,7 +87,7 @@ class Emulator:
         return self._body.simulator.time
 
     def backbone_at(self, when: float) -> Array:
-        """The true backbone at a monotonic time in the last half second."""
+        """The true backbone at a clock time in the last half second."""
         return min(self._poses.copy(), key=lambda pose: abs(pose[0] - when))[1]
 
     def inject(self, fault: Fault) -> None:
@@ -146,7 +146,7 @@ class Emulator:
             self._stopped_at = self.time
 
     def _render(self, renderer: Renderer, when: float) -> Picture:
-        """Paint the scene as it was at a monotonic time."""
+        """Paint the scene as it was at a clock time."""
         events, hidden = self._setup.world.events, self._hidden
         if any(event.kind == "blackout" and event.is_on(self.time) for event in events):
             hidden = range(self.rig.markers.count)
@@ -167,7 +167,7 @@ class Emulator:
             case "overheat":
                 self._body.overheat(index)
             case "overload" if isinstance(servo := self.servos[index], BusServo):
-                servo.flag(OVERLOAD)
+                servo.flag(servo.table.error_bit(OVERLOAD))
             case "brownout":
                 self._link.brown_out(index)
             case "low_voltage":

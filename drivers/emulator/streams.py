@@ -24,7 +24,7 @@ class Feed:
     """One camera. It paints only while somebody watches, and once for all who do."""
 
     def __init__(self, render: Callable[[float], Picture], phase: float) -> None:
-        """`render` paints the scene at a monotonic time. `phase` is a share of a frame."""
+        """`render` paints the scene at a clock time. `phase` is a share of a frame."""
         self.is_frozen = False
         """It sends the same picture again and again."""
         self.is_stalled = False

@@ -266,7 +266,7 @@ class GuidedSetup:
             try:
                 servos.engage(goals, self._robot, gripping=False)
                 while (joint := len(draft.signs)) < draft.joints:
-                    question = f"Trim joint {joint + 1}, in degrees. Enter alone accepts it"
+                    question = f"Trim joint {joint + 1}, in degrees (Enter accepts)"
                     trim = round(math.degrees(goals[joint]), 1)
                     while (wanted := user.number(question, trim)) != trim:
                         if abs(wanted) <= _MAX_TRIM:

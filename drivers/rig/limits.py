@@ -46,7 +46,7 @@ class LimitMonitor:
         self._warned: set[str] = set()
 
     def start(self, now: float) -> None:
-        """Note the monotonic time at which the run begins."""
+        """Note the clock time at which the run begins."""
         self._started, self._deadline = now, None
 
     def check(self, command: Command, now: float) -> None:

@@ -17,8 +17,8 @@ TRIPPED = -1
 """What a watchdog reads once it has tripped."""
 REVERSED = 0x01
 """The bit of the drive mode that turns a servo the other way."""
-BAD_VOLTAGE, HEAT, OVERLOAD = 0x01, 0x04, 0x20
-"""The hardware error bits that all the families share."""
+BAD_VOLTAGE, HEAT, OVERLOAD = "a voltage out of range", "overheating", "an overload"
+"""The hardware errors that every family has."""
 
 
 class Register(NamedTuple):
@@ -191,6 +191,10 @@ class ControlTable:
         """Those of its hardware errors that have taken its torque away, or 0."""
         errors = self.errors_of(servo) & servo.value(self.shutdown)
         return errors & self.weakening_errors if self.is_driven(servo) else errors
+
+    def error_bit(self, error: str) -> int:
+        """The bit that stands for a hardware error."""
+        return next(bit for bit, text in self.errors.items() if text == error)
 
     def describe_errors(self, bits: int) -> str:
         """Hardware error bits in words."""

@@ -122,9 +122,9 @@ class ServoRig(Description):
     """A serial device such as /dev/ttyUSB0 or COM3, or any URL that pyserial opens."""
     baud: Annotated[int, POSITIVE] = 1_000_000
     """Of the bus. `serpenoid doctor --fix` sets the servos to it. For `pwm` it is 57600."""
-    family: Literal["dynamixel_x", "dynamixel_ax", "dynamixel_mx", "feetech_sts", "pwm"] = (
-        "dynamixel_x"
-    )
+    family: Literal[
+        "dynamixel_x", "dynamixel_xl320", "dynamixel_ax", "dynamixel_mx", "feetech_sts", "pwm"
+    ] = "dynamixel_x"
     """The kind of servo. A plugin may add another."""
     model: str | None = None
     """Such as XM430-W350. If it is given, any other model on a joint is refused."""

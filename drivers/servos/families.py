@@ -12,6 +12,12 @@ class DynamixelX(BusChain):
     keyword, table = "dynamixel_x", tables.DYNAMIXEL_X
 
 
+class DynamixelXl320(BusChain):
+    """The XL-320, which has a control table of its own."""
+
+    keyword, table = "dynamixel_xl320", tables.DYNAMIXEL_XL320
+
+
 class DynamixelAx(BusChain):
     """The Dynamixel AX series."""
 
@@ -32,6 +38,6 @@ class FeetechSts(BusChain):
 
 FAMILIES: dict[str, type[ServoFamily]] = {
     family.keyword: family
-    for family in (DynamixelX, DynamixelAx, DynamixelMx, FeetechSts, PwmServos)
+    for family in (DynamixelX, DynamixelXl320, DynamixelAx, DynamixelMx, FeetechSts, PwmServos)
 }
 """By the name that a rig file gives as its `family`."""

@@ -8,7 +8,7 @@ from .control_table import BAD_VOLTAGE, HEAT, OVERLOAD, ControlTable, Register
 from .protocol1 import FeetechProtocol, Protocol1
 from .protocol2 import Protocol2
 
-_ERRORS = {BAD_VOLTAGE: "a voltage out of range", HEAT: "overheating", OVERLOAD: "an overload"}
+_ERRORS = {0x01: BAD_VOLTAGE, 0x04: HEAT, 0x20: OVERLOAD}
 
 # From ROBOTIS's e-Manual, docs/en/dxl/x/. An MX with Protocol 2.0 firmware has the same table.
 DYNAMIXEL_X = ControlTable(
@@ -95,6 +95,29 @@ DYNAMIXEL_AX = replace(
     p_gains=(Register("CW compliance slope", 28, 1), Register("CCW compliance slope", 29, 1)),
 )
 
+# From docs/en/dxl/x/xl320.md, which gives it the MX's controller.
+DYNAMIXEL_XL320 = replace(
+    DYNAMIXEL_MX,
+    protocol=Protocol2(),
+    bauds={1_000_000: 3, 115_200: 2, 57_600: 1, 9600: 0},
+    factory_baud=1_000_000,
+    steps=DYNAMIXEL_AX.steps,
+    step=DYNAMIXEL_AX.step,
+    errors={0x01: OVERLOAD, 0x02: HEAT, 0x04: BAD_VOLTAGE},
+    mode=Register("control mode", 11, 1),
+    position_mode=2,
+    max_torque=Register("max torque", 15, 2),
+    d_gain=Register("D gain", 27, 1),
+    i_gain=Register("I gain", 28, 1),
+    p_gains=(Register("P gain", 29, 1),),
+    torque_limit=Register("torque limit", 35, 2),
+    position=Register("present position", 37, 2),
+    load=Register("present load", 41, 2, sign_bit=10),
+    voltage=Register("present voltage", 45, 1),
+    temperature=Register("present temperature", 46, 1),
+    hardware_error=Register("hardware error", 50, 1),
+)
+
 _STS_LOCK = Register("lock", 55, 1)
 # From lerobot's motors/feetech/tables.py and a transcript of Feetech's STS memory table, which
 # disagree on the rates below 115,200. The band was measured by Rhoban/bam. The return delay does
@@ -106,7 +129,7 @@ FEETECH_STS = ControlTable(
     steps=4096,
     step=math.tau / 4096,
     errors=_ERRORS | {0x02: "an encoder failure", 0x08: "too much current"},
-    weakening_errors=OVERLOAD,
+    weakening_errors=0x20,
     unit_band=1 / 0.166,
     max_gain=254,
     factory_gain=32,

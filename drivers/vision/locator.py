@@ -29,7 +29,7 @@ _MAX_BLOBS = 80
 
 
 class Fix(NamedTuple):
-    """Where the body's markers were at the monotonic time `taken`."""
+    """Where the body's markers were at the clock time `taken`."""
 
     points: Array
     """(m, 2) their places on the floor in m, from head to tail."""

@@ -27,7 +27,7 @@ class Frame(NamedTuple):
 
     picture: Picture
     taken: float
-    """When it was taken, on the monotonic clock."""
+    """When it was taken, by `perf_counter`."""
 
 
 class Stream:

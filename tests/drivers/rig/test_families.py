@@ -14,7 +14,7 @@ from serpenoid.missions import load, run
 from serpenoid.missions.rigs import real_robot
 from serpenoid.missions.rigs.writer import rig_text
 
-BUS_MODELS = ["XH430-W350", "AX-12A", "MX-28/dynamixel_mx", "STS3215"]
+BUS_MODELS = ["XH430-W350", "XL-320", "AX-12A", "MX-28/dynamixel_mx", "STS3215"]
 MODELS = [*BUS_MODELS, "MG996R"]
 BEND = np.array([0.0, 0.5, 0.0, -0.4])
 

@@ -145,11 +145,11 @@ def test_a_shared_id_and_mixed_firmware_are_named(emulate_model, examine):
 def test_an_unlisted_model_is_refused_until_the_rig_describes_it(emulate_model, examine):
     emulator = emulate_model("XM430-W350")
     for servo in emulator.servos:
-        servo[X.model] = 1001
-    assert "model number 1001" in errors(examine(emulator.rig))[0]
-    figures = UnlistedModel(number=1001, torque=3.4, min_voltage=10, max_voltage=14.8)
-    rig = emulator.rig.model_copy(update={"model": "XD430", "models": {"XD430": figures}})
-    assert errors(findings := examine(rig)) == [] and "XD430, reads" in findings[1]
+        servo[X.model] = 1999
+    assert "model number 1999" in errors(examine(emulator.rig))[0]
+    figures = UnlistedModel(number=1999, torque=3.4, min_voltage=10, max_voltage=14.8)
+    rig = emulator.rig.model_copy(update={"model": "XZ430", "models": {"XZ430": figures}})
+    assert errors(findings := examine(rig)) == [] and "XZ430, reads" in findings[1]
 
 
 def test_a_homing_offset_and_a_reversal_move_into_the_rig_file(emulate_model, serpenoid, write):

@@ -12,6 +12,7 @@ from serpenoid.drivers.servos.port import Port
 IDS = [1, 2, 3, 4]
 SDKS = {
     "XH430-W350": ("dynamixel_sdk", 2.0, 64, 116, 132, 4),
+    "XL-320": ("dynamixel_sdk", 2.0, 24, 30, 37, 2),
     "AX-12A": ("dynamixel_sdk", 1.0, 24, 30, 36, 2),
     "MX-28/dynamixel_mx": ("dynamixel_sdk", 1.0, 24, 30, 36, 2),
     "STS3215": ("scservo_sdk", 0, 40, 42, 56, 2),
@@ -116,7 +117,7 @@ def test_the_x_table_and_model_numbers_agree_with_robotis_own_files():
         "Present Input Voltage": table.voltage,
     }
     for model in models_of("dynamixel_x"):
-        file = files[str(model.number)]
+        file = (files | {"1280": "xw430_t200.model"})[str(model.number)]  # Its index omits that.
         assert file == model.name.lower().replace("-", "_") + ".model"
         rows = (folder / file).read_text().lower().splitlines()
         load = "Present Current" if model.measures_current else "Present Load"
