@@ -70,7 +70,7 @@ UNITS = {
     "ft": (0.3048, LENGTH),
     "s": (1.0, DURATION),
     "ms": (0.001, DURATION),
-    "us": (1e-6, DURATION),
+    **dict.fromkeys(("us", "µs", "μs"), (1e-6, DURATION)),  # The micro sign, and a Greek mu.
     "min": (60.0, DURATION),
     "h": (3600.0, DURATION),
     "rad": (1.0, ANGLE),

@@ -166,6 +166,9 @@ class GuidedSetup:
         """Give the one servo on the bus an id. Returns whether there was just one."""
         bus, table = servos.bus, servos.table
         found = scan_bauds(bus, servos.rig.baud)
+        if len(found) == 2 and self._user.confirm("Two answer. Are they two axes of one servo?"):
+            axis = id if id in found else min(found.keys() - {id - 1})
+            found = {axis: found[axis]}
         if len(found) != 1:
             self._user.say(f"found {name_servos(sorted(found)) if found else 'no servo'}, not one")
             return False
@@ -283,7 +286,7 @@ class GuidedSetup:
                 servos.stop(gripping=False)
 
     def _note_sign(self, is_positive: bool) -> None:
-        """Settle the next joint's sign. The robot file's own sign is applied on top of the rig's."""
+        """Settle the next joint's sign, allowing for any that the robot file gives it."""
         signs = self._draft.signs
         own = self._robot.signs[len(signs)] if self._robot.signs else 1
         signs.append(own if is_positive else -own)

@@ -21,17 +21,23 @@ _SAVE_TIME = 0.02
 """How long a servo is given to store a setting, in s."""
 
 
+def write_time(table: ControlTable, count: int, baud: int) -> float:
+    """How long the packet that carries so many servos' goals takes, in s."""
+    request = table.protocol.request_bytes + 2 * table.protocol.field_bytes
+    return wire_time(request + count * (1 + table.goal.size), baud)
+
+
 def cycle_time(
     table: ControlTable, delays: Sequence[float], baud: int, health_reads: int = 1
 ) -> float:
     """The least time that a tick's packets take, given each servo's return delay. All in s."""
     protocol, count = table.protocol, len(delays)
     request = protocol.request_bytes + 2 * protocol.field_bytes
-    write = request + count * (1 + table.goal.size)
     read = request + count if protocol.has_sync_read else request * count
     read += count * (protocol.reply_bytes + table.motion.size)
     health = health_reads * (request + protocol.reply_bytes + table.health.size)
-    return wire_time(write + read + health, baud) + sum(delays) + health_reads * max(delays)
+    waiting = sum(delays) + health_reads * max(delays)
+    return write_time(table, count, baud) + wire_time(read + health, baud) + waiting
 
 
 class Bus:

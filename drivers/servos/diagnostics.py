@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from ...core.diagnostics import Diagnostic
-from .bus import Bus
+from .bus import Bus, write_time
 from .control_table import VOLTAGE_UNIT, Snapshot
 from .models import Model
 from .settings import Settings
@@ -188,17 +188,15 @@ def _check_adapter(port: str) -> Iterator[Diagnostic]:
 def _time_cycle(
     bus: Bus, found: dict[int, Snapshot], period: float, health_reads: int
 ) -> Diagnostic:
-    """Time a tick's packets. A setting of the motion profile is written back in place of a goal."""
-    ids, register = list(found), next(iter(bus.table.run_settings))
-    values = {id: servo.value(register) for id, servo in found.items()}
-    times, replies = [], 0
+    """Time a tick's reads. The time of its goals is worked out, so that nothing is written."""
+    ids, times, replies = list(found), [], 0
+    writing = write_time(bus.table, len(ids), bus.port.baud)
     for _ in range(_TIMED_CYCLES):
         began = time.perf_counter()
-        bus.sync_write(register, values)
         replies += len(bus.sync_read(bus.table.motion, ids))
         for _ in range(health_reads):
             bus.read(ids[0], bus.table.health, 1)
-        times.append(time.perf_counter() - began)
+        times.append(time.perf_counter() - began + writing)
     cycle, lost = statistics.median(times), 1 - replies / (_TIMED_CYCLES * len(ids))
     rate = _MAX_BUS_SHARE / cycle
     text = f"one cycle of the bus takes {cycle * 1000:.1f} ms, so it can hold {int(rate)} Hz"

@@ -49,6 +49,19 @@ class Reply(NamedTuple):
     refusal: Refusal = Refusal.NONE
 
 
+class PacketDecoder(ABC):
+    """Finds the valid packets in a stream of any bytes, however it is cut up."""
+
+    def __init__(self) -> None:
+        self.damaged = 0
+        """How many packets began but were not valid."""
+        self._pending = bytearray()
+
+    @abstractmethod
+    def feed(self, data: bytes) -> list[Packet]:
+        """Take in more bytes, and return the packets that they complete."""
+
+
 class Protocol(ABC):
     """One way to frame packets, and the instructions that go with it."""
 
@@ -61,8 +74,7 @@ class Protocol(ABC):
     has_sync_read: ClassVar[bool] = False
     has_broadcast_ping: ClassVar[bool] = False
     has_reboot: ClassVar[bool] = False
-    decoder: ClassVar[type]
-    """A class with `feed(bytes) -> list[Packet]`, and a count of packets `damaged`."""
+    decoder: ClassVar[type[PacketDecoder]]
 
     @staticmethod
     @abstractmethod

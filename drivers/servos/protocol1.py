@@ -8,7 +8,7 @@ parameters, and one damaged packet in 256 passes the checksum.
 
 from typing import ClassVar
 
-from .packets import Packet, Protocol, Refusal, Reply
+from .packets import Packet, PacketDecoder, Protocol, Refusal, Reply
 
 HEADER = b"\xff\xff"
 _PREFIX_BYTES, _MIN_BYTES = 4, 6
@@ -24,16 +24,10 @@ def encode(packet: Packet) -> bytes:
     return HEADER + body + bytes([_checksum(body)])
 
 
-class Decoder:
-    """Finds the valid packets in a stream of any bytes, however it is cut up."""
-
-    def __init__(self) -> None:
-        self.damaged = 0
-        """How many packets began but were not valid."""
-        self._pending = bytearray()
+class Decoder(PacketDecoder):
+    """A frame counts once it is whole and its checksum agrees."""
 
     def feed(self, data: bytes) -> list[Packet]:
-        """Take in more bytes, and return the packets that they complete."""
         pending, packets = self._pending, []
         pending += data
         start, unfinished = -1, None

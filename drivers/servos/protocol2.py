@@ -6,7 +6,7 @@ Numbers are little-endian. After the header, FF FF FD gains another FD, so that 
 appear among the parameters. The length and the CRC count that stuffed form.
 """
 
-from .packets import Instruction, Packet, Protocol, Refusal, Reply
+from .packets import Instruction, Packet, PacketDecoder, Protocol, Refusal, Reply
 
 HEADER = b"\xff\xff\xfd\x00"
 ALERT = 0x80
@@ -44,16 +44,10 @@ def encode(packet: Packet) -> bytes:
     return frame + crc(frame)
 
 
-class Decoder:
-    """Finds the valid packets in a stream of any bytes, however it is cut up."""
-
-    def __init__(self) -> None:
-        self.damaged = 0
-        """How many packets began but were not valid."""
-        self._pending = bytearray()
+class Decoder(PacketDecoder):
+    """A frame counts once it is whole and its CRC agrees."""
 
     def feed(self, data: bytes) -> list[Packet]:
-        """Take in more bytes, and return the packets that they complete."""
         pending, packets = self._pending, []
         pending += data
         while (start := pending.find(HEADER)) >= 0:

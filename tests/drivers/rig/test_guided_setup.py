@@ -36,8 +36,9 @@ class Builder:
         if "plug" in text.lower():
             self.ports = ["other"] + [self.emulator.rig.port] * ("unplug" not in text)
         elif text.startswith("Connect"):
-            for joint, servo in enumerate(servos):
-                servo.is_silent = "only" in text and joint != self.joint
+            for servo in servos:
+                is_plugged_in = servos[self.joint] in (servo, servo.twin)
+                servo.is_silent = "only" in text and not is_plugged_in
         elif text.startswith(("Bend", "Straighten")):
             bend = 0.5 * text.startswith("Bend")
             servos[self.joint].sense_motion(wiring.sign * bend + wiring.offset, 0.0)
@@ -64,8 +65,8 @@ def build(emulate_model, serpenoid, write, monkeypatch, eventually):
     monkeypatch.setattr(bus, "_BROADCAST_WAIT", 0.2)
     monkeypatch.setattr(pwm, "ATTACH_GAP", 0.0)
 
-    def build(model, **options):
-        builder = Builder(emulate_model(model, joints=3, **options))
+    def build(model, joints=3, **options):
+        builder = Builder(emulate_model(model, joints=joints, **options))
         robot = write(robot_text(builder.emulator._setup.robot), "robot.yaml")
         builder.eventually = eventually
         builder.run = lambda: serpenoid("setup", "--robot", robot)
@@ -99,7 +100,10 @@ def test_new_servos_get_ids_only_with_consent_and_an_interruption_loses_nothing(
         servo[table.id] = servo._saved[table.id.address] = 1
     (tmp_path / "rig.yaml").write_text("mine")
     builder.refuse = "change its id"
-    assert builder.run().code == 130
+    with monkeypatch.context() as patch:
+        writes = []
+        patch.setattr(type(servos[0]), "write", lambda *arguments: writes.append(arguments))
+        assert builder.run().code == 130 and writes == []
     assert [servo.id for servo in servos] == [1, 1, 1]
     builder.refuse, builder.stop_at = None, "Bend joint 2"
     assert builder.run().code == 130
@@ -118,6 +122,9 @@ def test_a_numbered_chain_keeps_its_ids_even_out_of_order_and_gets_its_settings(
     builder = build("XM430-W350", factory=True)
     servos, table = builder.emulator.servos, builder.emulator.servos[0].table
     servos[1][table.id], servos[2][table.id] = 9, 5
+    builder.refuse, before = "Change these settings", [bytes(servo.memory) for servo in servos]
+    assert builder.run().code == 130 and [servo.memory for servo in servos] == before
+    builder.refuse = None
     assert builder.run().code == 0
     assert "Change these settings in the servos?" in builder.heard
     assert {servo[table.baud] for servo in servos} == {3}
@@ -133,3 +140,11 @@ def test_pwm_servos_move_only_with_consent_and_get_trims_and_signs(build, tmp_pa
     assert builder.run().code == 130 and builder.emulator.state()["torque_on"] == []
     assert builder.run().code == 0
     assert_true_rig(builder, tmp_path, [2, 3, 4])
+
+
+def test_each_axis_of_a_two_axis_servo_gets_its_own_id(build, tmp_path):
+    builder = build("2XL430-W250", joints=4)
+    for joint, servo in enumerate(builder.emulator.servos):
+        servo[servo.table.id], servo.is_silent = 1 + joint % 2, joint > 1
+    assert builder.run().code == 0
+    assert_true_rig(builder, tmp_path, [1, 2, 3, 4])
