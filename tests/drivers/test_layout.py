@@ -54,3 +54,7 @@ def test_a_rigs_keys_keep_their_order():
         "port baud family model models pca9685 servos gains limits "
         "cameras markers obstacles floor calibration"
     )
+
+
+def test_no_driver_reads_the_clock_that_is_coarse_on_windows():
+    assert [path for path in ROOT.rglob("*.py") if "monotonic" in path.read_text("utf-8")] == []

@@ -1,6 +1,4 @@
 import math
-import re
-import time
 
 import pytest
 
@@ -168,12 +166,3 @@ def test_a_homing_offset_and_a_reversal_move_into_the_rig_file(emulate_model, se
     assert (new.sign, new.offset) == (old.sign, pytest.approx(old.offset, abs=0.002))
     assert (servo[X.homing_offset], servo[X.drive_mode]) == (0, 0)
     assert path.read_text().startswith("# Mine.\n")
-
-
-def test_the_bus_is_timed_even_where_the_monotonic_clock_is_coarse(
-    emulate_model, examine, monkeypatch
-):
-    emulator = emulate_model("XM430-W350")
-    monkeypatch.setattr("time.monotonic", lambda real=time.monotonic: real() // 0.0156 * 0.0156)
-    cycle = float(re.search(r"takes (\S+) ms", examine(emulator.rig)[-1])[1])
-    assert cycle > 0
