@@ -29,7 +29,7 @@ class EmulatedBus(Link):
                 continue
             listeners: dict[int, list[BusServo]] = {}
             for servo in self.servos:
-                if servo[table.baud] == setting and not servo.is_silent:
+                if servo.memory[table.baud.address] == setting and not servo.is_silent:
                     listeners.setdefault(servo.id, []).append(servo)
                     servo.feed_watchdog(now)
             for servo, id, refusal, answer in self._answers(request, listeners):
@@ -55,8 +55,8 @@ class EmulatedBus(Link):
                 yield from self._sync(request, by_id)
             return
         is_roll_call = request.instruction == Instruction.PING and self._protocol.has_broadcast_ping
-        for id, servos in sorted(by_id.items()):
-            if request.id in (id, BROADCAST) and request.instruction != Instruction.REPLY:
+        for id in sorted(by_id) if request.id == BROADCAST else [request.id]:
+            if (servos := by_id.get(id)) and request.instruction != Instruction.REPLY:
                 results = [self._execute(servo, request) for servo in servos]
                 if request.id == id or is_roll_call:
                     yield servos[0], id, *results[0]

@@ -55,6 +55,7 @@ class BusServo(EmulatedServo):
         self.errors = 0
         """Its hardware error bits."""
         self._fed_at = self._angle = 0.0
+        self._torque_unit, self._allowed = model.torque_unit, _allowed_values(table)
         alarms = next(row for start, row in _FACTORY_ALARMS.items() if model.name.startswith(start))
         *self._alarm_voltages, self[table.shutdown] = alarms
         self[table.model], self[table.firmware], self[table.id] = model.number, FIRMWARE, id
@@ -77,7 +78,7 @@ class BusServo(EmulatedServo):
 
     @property
     def id(self) -> int:
-        return self[self.table.id]
+        return self.memory[self.table.id.address]
 
     @property
     def goal(self) -> float:
@@ -96,12 +97,12 @@ class BusServo(EmulatedServo):
     def _direction(self) -> int:
         return -1 if self[self.table.drive_mode] & REVERSED else 1
 
-    def stiffness(self, servo: Servo) -> float:
+    def stiffness(self, servo: Servo, stall_torque: float) -> float:
         table = self.table
         if not self.is_on or self[table.mode] != table.position_mode:
             return 0.0
         share = _PROTECTED_SHARE if self.errors & table.weakening_errors else 1.0
-        return share * self.model.stall_torque(servo) / table.band(self[table.p_gains[0]])
+        return share * stall_torque / table.band(self[table.p_gains[0]])
 
     def hold(self, goal: float, servo: Servo) -> None:
         table = self.table
@@ -112,7 +113,7 @@ class BusServo(EmulatedServo):
     def sense_motion(self, angle: float, torque: float) -> None:
         table, direction, self._angle = self.table, self._direction, angle
         position = table.to_steps(direction * angle) + self[table.homing_offset]
-        load = round(direction * torque / self.model.torque_unit)
+        load = round(direction * torque / self._torque_unit)
         self[table.position], self[table.load] = position, min(max(load, -32768), 32767)
 
     def sense_health(self, voltage: float, temperature: float) -> None:
@@ -140,7 +141,8 @@ class BusServo(EmulatedServo):
 
     def feed_watchdog(self, now: float) -> None:
         """Note that a packet has come. One that is too late trips the watchdog first."""
-        self._check_watchdog(now)
+        if now - self._fed_at > WATCHDOG_UNIT:
+            self._check_watchdog(now)
         self._fed_at = now
 
     def check_protections(self, now: float) -> None:
@@ -162,9 +164,9 @@ class BusServo(EmulatedServo):
     def write(self, address: int, data: bytes) -> Refusal:
         """Answer a write. One that is refused changes nothing."""
         table, end = self.table, address + len(data)
-        allowed = self._allowed_values()
-        touched = [each for each in allowed if each.address < end and address < each.end]
-        if refusal := self._refusal(address, data, {each: allowed[each] for each in touched}):
+        allowed = self._allowed
+        touched = [each for each in allowed if address - each.size < each.address < end]
+        if refusal := self._refusal(address, data, touched):
             return refusal
         mode = self[table.mode]
         self.memory[address:end] = data
@@ -185,28 +187,7 @@ class BusServo(EmulatedServo):
         }.isdisjoint(touched)
         return Refusal.NONE
 
-    def _allowed_values(self) -> dict[Register, Collection[int]]:
-        """The registers that a write must cover whole or not at all, and what each takes."""
-        table, gains = self.table, range(self.table.max_gain + 1)
-        allowed = {
-            table.id: range(253),
-            table.baud: table.bauds.values(),
-            table.return_delay: range(255),
-            table.mode: (0, 1, 2, 3, 4, 5, 16),
-            table.drive_mode: range(16),
-            table.homing_offset: range(-1_044_479, 1_044_480),
-            table.torque: (0, 1),
-            table.torque_limit: range(1024),
-            table.watchdog: range(128),
-            table.max_position: range(table.steps),
-            table.min_position: range(table.steps),
-            table.goal: range(self[table.min_position], self[table.max_position] + 1),
-        } | dict.fromkeys((*table.p_gains, table.i_gain, table.d_gain), gains)
-        return {register: values for register, values in allowed.items() if register}
-
-    def _refusal(
-        self, address: int, data: bytes, touched: dict[Register, Collection[int]]
-    ) -> Refusal:
+    def _refusal(self, address: int, data: bytes, touched: list[Register]) -> Refusal:
         table, end = self.table, address + len(data)
         # Only on Protocol 2.0 does the torque lock the settings.
         is_locked = table.protocol.has_reboot and address < len(self._saved) and self[table.torque]
@@ -215,11 +196,14 @@ class BusServo(EmulatedServo):
             return Refusal.ACCESS
         if not data or any(each.address < address or each.end > end for each in touched):
             return Refusal.LENGTH
-        if table.goal in touched and self.is_tripped:
+        if table.goal in touched:
+            if self.is_tripped:
+                return Refusal.RANGE
+            goal = table.goal.unpack(data, address)
+            if not self[table.min_position] <= goal <= self[table.max_position]:
+                return Refusal.LIMIT
+        if any(each.unpack(data, address) not in self._allowed[each] for each in touched):
             return Refusal.RANGE
-        for register, values in touched.items():
-            if register.unpack(data, address) not in values:
-                return Refusal.LIMIT if register == table.goal else Refusal.RANGE
         return Refusal.NONE
 
     def _check_watchdog(self, now: float) -> None:
@@ -237,3 +221,23 @@ class BusServo(EmulatedServo):
         table = self.table
         if self.errors & self[table.shutdown] & ~table.weakening_errors:
             self[table.torque_limit or table.torque] = 0
+
+
+def _allowed_values(table: ControlTable) -> dict[Register, Collection[int]]:
+    """The registers that a write must cover whole or not at all, and what each takes."""
+    gains = range(table.max_gain + 1)
+    allowed = {
+        table.id: range(253),
+        table.baud: table.bauds.values(),
+        table.return_delay: range(255),
+        table.mode: (0, 1, 2, 3, 4, 5, 16),
+        table.drive_mode: range(16),
+        table.homing_offset: range(-1_044_479, 1_044_480),
+        table.torque: (0, 1),
+        table.torque_limit: range(1024),
+        table.watchdog: range(128),
+        table.max_position: range(table.steps),
+        table.min_position: range(table.steps),
+        table.goal: range(table.steps),
+    } | dict.fromkeys((*table.p_gains, table.i_gain, table.d_gain), gains)
+    return {register: values for register, values in allowed.items() if register}

@@ -33,6 +33,7 @@ class EmulatedRobot:
         robot = setup.robot.model_copy(update={"servo": servo})
         self.simulator = Simulator(replace(setup, robot=robot, period=STEP))
         self._motors = self.simulator.servos
+        self._stall_torque = model.stall_torque(servo)
         self._failed_supply: float | None = None
         self._steps = 0
         start = self.simulator.open()
@@ -43,7 +44,9 @@ class EmulatedRobot:
 
     def step(self) -> None:
         motors = self._motors
-        stiffness = np.array([servo.stiffness(self._servo) for servo in self._servos])
+        stiffness = np.array(
+            [servo.stiffness(self._servo, self._stall_torque) for servo in self._servos]
+        )
         supply = self._failed_supply or motors.supply
         if supply != motors.supply or not np.array_equal(stiffness, motors.stiffness):
             motors.stiffness, motors.supply = stiffness, supply

@@ -39,8 +39,8 @@ class EmulatedServo(ABC):
         return False
 
     @abstractmethod
-    def stiffness(self, servo: Servo) -> float:
-        """The gain in force in Nm/rad, on a robot whose file has this servo. 0 is off."""
+    def stiffness(self, servo: Servo, stall_torque: float) -> float:
+        """The gain in force in Nm/rad, given the robot file's servo and its own stall torque."""
 
     @abstractmethod
     def hold(self, goal: float, servo: Servo) -> None:
@@ -80,7 +80,7 @@ class PwmServo(EmulatedServo):
     def is_on(self) -> bool:
         return self.pulse is not None and not self.is_silent
 
-    def stiffness(self, servo: Servo) -> float:
+    def stiffness(self, servo: Servo, stall_torque: float) -> float:
         return servo.stiffness if self.is_on else 0.0
 
     def hold(self, goal: float, servo: Servo) -> None:

@@ -43,7 +43,8 @@ class Register(NamedTuple):
 
     def unpack(self, data: bytes | bytearray, start: int = 0) -> int:
         """Its value in a part of the table that begins at the address `start`."""
-        own = data[self.address - start : self.end - start]
+        first = self.address - start
+        own = data[first : first + self.size]
         value = int.from_bytes(own, "little", signed=self.signed)
         if self.sign_bit is None:
             return value
