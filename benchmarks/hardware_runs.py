@@ -2,8 +2,8 @@
 
 Usage: python benchmarks/hardware_runs.py [SECTION ...]
 
-The sections are faults, rescue, lossy, height, slide, descent and planar. All of it takes about a
-quarter of an hour, and the overruns mean something only on an idle machine.
+The sections are faults, rescue, overruns, lossy, height, slide, descent and planar. All of it takes
+about a quarter of an hour, and the overruns mean something only on an idle machine.
 """
 
 import math
@@ -75,12 +75,16 @@ def is_rescued(outcome: Outcome) -> bool:
 
 def rescue() -> Iterator[Row]:
     outcomes = [on_emulator([], 2, shared=["--seed", str(seed), *XH430]) for seed in range(RUNS)]
-    rescued, overruns = sum(map(is_rescued, outcomes)), overruns_of(outcomes)
+    rescued = sum(map(is_rescued, outcomes))
     heights = [each.truth["position"][2] for each in outcomes]
     yield Row("rescue on XH430-W350s", f"{rescued} of {RUNS}", "5 of 5", rescued == RUNS)
     yield Row("  true final height", f"{min(heights):.2f} to {max(heights):.2f} m")
-    name = "  ticks overrun at 50 Hz, 16 servos, 1 Mbaud, 2 cameras"
-    yield Row(name, f"{overruns:.2%}", "under 1%", overruns < 0.01)
+
+
+def overruns() -> Iterator[Row]:
+    outcome = on_emulator(["--seed", "0"], linger=2)
+    late, name = overruns_of([outcome]), "ticks overrun in rescue: 16 servos, 1 Mbaud, 2 cameras"
+    yield Row(name, f"{late:.2%}", "under 1%", is_rescued(outcome) and late < 0.01)
 
 
 def lossy() -> Iterator[Row]:
@@ -184,4 +188,4 @@ def slide() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    run_sections(__doc__, faults, rescue, lossy, height, slide, descent, planar)
+    run_sections(__doc__, faults, rescue, overruns, lossy, height, slide, descent, planar)

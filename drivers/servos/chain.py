@@ -256,10 +256,11 @@ class BusChain(ServoFamily):
             ids = [id for id in ids if id not in replies]
             if not ids:
                 break
-            # The first to miss may be silencing the rest, so from now on it is asked last.
-            ids.append(ids.pop(0))
-            self._read_order.remove(ids[-1])
-            self._read_order.append(ids[-1])
+            # The first to miss may be silencing the rest, so from now on it is asked last. The
+            # rest come first, or a run of late ticks would never get to them.
+            suspect, *rest = ids
+            answered = [id for id in self._read_order if id not in ids]
+            self._read_order, ids = [*rest, *answered, suspect], [*rest, suspect]
             if time.perf_counter() > deadline:
                 break
         return replies
