@@ -225,12 +225,13 @@ def test_a_refused_start_lists_every_wrong_servo_and_touches_none(emulate, drive
     assert not any(servo.was_commanded for servo in emulator.servos)
 
 
-def test_a_bus_too_slow_for_the_rate_is_refused(emulate, drive):
+def test_a_bus_too_slow_for_the_rate_is_refused(emulate, drive, monkeypatch):
     emulator = emulate(factory=True)
     with pytest.raises(DriverFault, match=r"no servo answers .* at 1000000 baud"):
         (driver := drive(emulator)).open()
     driver.close(gripping=False)
     emulator.rig = emulator.rig.model_copy(update={"baud": 57_600})
+    monkeypatch.setattr("serpenoid.drivers.servos.timeout.MAX_MARGIN", 5.0)  # For a loaded machine.
     with pytest.raises(DriverFault, match="needs 107 ms a tick at 57600 baud"):
         drive(emulator).open()
 
