@@ -48,8 +48,12 @@ def lay_out(robot: Robot, world: World, places: Iterable[Point], seed: int) -> C
     """Place two cameras to cover the world and these places, with room to spare for the body."""
     corners: list[Any] = [world.start.at, *places, *(pole.at for pole in world.poles.values())]
     for obstacle in world.obstacles:
-        reach = np.divide(obstacle.size, 2) if obstacle.size else obstacle.radius or 0.0
-        corners += [np.subtract(obstacle.at, reach), np.add(obstacle.at, reach)]
+        # A turned box reaches along each axis with both of its sides.
+        cosine, sine = abs(obstacle.turn.real), abs(obstacle.turn.imag)
+        sides = np.array([[cosine, sine], [sine, cosine]]) @ (obstacle.size or (0, 0))
+        reach = obstacle.radius or sides / 2
+        for at in (obstacle.at, obstacle.moves.to if obstacle.moves else obstacle.at):
+            corners += [np.subtract(at, reach), np.add(at, reach)]
     low, high = np.min(corners, axis=0), np.max(corners, axis=0)
     spare = np.maximum(1.2 * robot.length, (4 * robot.length - (high - low)) / 2)
     low, high = low - spare, high + spare

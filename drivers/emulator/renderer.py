@@ -157,7 +157,7 @@ class Renderer:
         for slab in sorted(slabs_of(world.terrain, seed), key=lambda slab: max(slab.tops)):
             top = np.array(slab.corners())
             foot, top = (to_int(self._view.to_pixels(each)) for each in (top * (1, 1, 0), top))
-            shade = 1 + 0.05 * math.sin(80 * max(slab.tops))
+            shade = 1 + 0.05 * math.sin(40 * sum(slab.tops))
             for outline, light in ((cv2.convexHull(np.vstack([foot, top])), 0.88), (top, shade)):
                 cv2.fillConvexPoly(
                     self._background, outline, [light * c for c in _FLOOR], cv2.LINE_AA
