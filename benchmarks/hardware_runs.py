@@ -30,6 +30,7 @@ from serpenoid.drivers.emulator import Emulator
 from serpenoid.drivers.rig import Rig
 from serpenoid.drivers.rig.driver import RigDriver
 from serpenoid.drivers.servos.description import Limits
+from serpenoid.drivers.servos.port import STOP_PATIENCE
 from serpenoid.missions import load, run
 from serpenoid.missions.rigs.compatibility import constant_points
 from serpenoid.missions.runner import setup_of
@@ -97,8 +98,10 @@ def lossy() -> Iterator[Row]:
 def faults() -> Iterator[Row]:
     for fault, (words, limit) in FAULTS.items():
         code, summary, truth = on_emulator(["--fault", f"{fault}@{FAULT_TIME}"], linger=1.5)
-        # The run has closed its driver, and no servo is driving any more.
-        late = max(summary["wall_time"], truth["stopped_at"] or math.inf) - FAULT_TIME - limit
+        # No servo is driving any more, and the run has closed its driver. It waits for a port that
+        # has gone, while the watchdog stops the servos.
+        ended = summary["wall_time"] - STOP_PATIENCE * (fault == "unplug")
+        late = max(ended, truth["stopped_at"] or math.inf) - FAULT_TIME - limit
         late, is_named = max(late, 0.0), words in (summary["reason"] or "")
         result = f"exit {code}, {'named' if is_named else 'not named'}, safe after {late:.2f} s"
         met = code == 3 and is_named and late < 1
