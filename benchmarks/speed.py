@@ -120,9 +120,11 @@ def our_share(mission: Mission) -> np.ndarray:
         spans.append((began, time.perf_counter()))
 
     with patch.object(mujoco, "mj_step", timed_step):
-        run(mission, record=new_file(".mcap"))
+        summary = run(mission, record=new_file(".mcap"))
     starts, ends = np.array(spans).T
-    return starts[1:] - ends[:-1]
+    gaps = starts[1:] - ends[:-1]
+    calls = round(len(spans) / summary.ticks)
+    return gaps[: len(gaps) // calls * calls].reshape(-1, calls).sum(axis=1)
 
 
 def single_ticks() -> Iterator[Row]:

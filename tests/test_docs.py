@@ -28,7 +28,7 @@ def blocks_of(page):
 def as_whole_file(text):
     """A node, a list of nodes or some sections of a mission, made into a mission."""
     data = yaml.safe_load(text)
-    if isinstance(data, dict) and data.keys() & {"tree", "tests", "joints", "servos"}:
+    if isinstance(data, dict) and data.keys() & {"tree", "tests", "joints", "links", "servos"}:
         return text
     if isinstance(data, dict) and data.keys() <= MISSION_KEYS.keys():
         return yaml.safe_dump({"world": MAST, "tree": "succeed"} | data)

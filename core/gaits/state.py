@@ -3,12 +3,15 @@
 import cmath
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ..arrays import clamp, wrap
 from ..descriptions.robot import Robot
-from ..navigation.line_of_sight import Path
 from .footing import Footing
 from .ground import GroundGaits, ground_gaits
+
+if TYPE_CHECKING:
+    from ..navigation.line_of_sight import Path
 
 MAX_DRIFT = math.radians(30)
 
@@ -143,7 +146,7 @@ class GaitState:
     """Set by a gait that rolls the body about its backbone. The next ground gait levels it."""
     arc_amplitude: float = 0.0
     """The least amplitude at which an arc has been found to roll, in rad."""
-    path: Path | None = None
+    path: "Path | None" = None
     """The path in force. Set it with `run.follow`."""
     avoids_threats: bool = False
     """Whether line of sight may leave that path to pass a threat."""

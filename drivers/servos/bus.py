@@ -123,15 +123,17 @@ class Bus:
         """Read a register of many servos. Returns the replies that came, by id.
 
         Each servo waits for the one before it in `ids`, so a silent one silences the rest. A
-        protocol with no such request asks each in turn, and stops at a silence after `give_up`.
+        protocol with no such request asks each in turn, and leaves the rest at `give_up`.
         """
         where, replies = self._protocol.fields(register.address, register.size), {}
         if not self._protocol.has_sync_read:
-            for id in ids:
+            for asked, id in enumerate(ids, 1):
                 reply = self._request(Packet(id, Instruction.READ, where), register.size, 1)
                 if reply is not None and not reply.refusal:
                     replies[id] = reply
-                elif time.perf_counter() > give_up:
+                # The caller asks first those that were left, but one left alone would stay last.
+                may_stop = id not in replies or len(ids) / 3 <= asked < len(ids) - 1
+                if may_stop and time.perf_counter() > give_up:
                     break
             return replies
         sent = self._send(Packet(BROADCAST, Instruction.SYNC_READ, where + bytes(ids)))

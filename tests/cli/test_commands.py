@@ -35,6 +35,7 @@ def test_run_prints_one_object_with_the_promised_keys(serpenoid, write):
         "gaits": {"conical_sidewinding": pytest.approx(0.5, abs=0.021)},
         "record": None,
         "unverified": [],
+        "warnings": [],
     }
     assert "conical_sidewinding started" in ran.err
     assert "\x1b" not in ran.err

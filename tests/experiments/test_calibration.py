@@ -44,7 +44,8 @@ def test_calibrating_a_file_in_place(calibrate, write):
 
     robot = load_robot(str(path))
     fitted = robot.gaits.sidewinding
-    on_another_floor = steady_motion(robot, "conical_sidewinding", 0.6, cycles=3)
+    unsteered = f"conical_sidewinding: {{taper: {fitted.trim:.6f}}}"
+    on_another_floor = steady_motion(robot, unsteered, 0.6, cycles=3)
     assert on_another_floor.speed == pytest.approx(fitted.speed, rel=0.1)
     assert abs(on_another_floor.curvature) < 0.2
     assert robot.gaits.fitted_to.differences(robot) == []

@@ -105,7 +105,7 @@ def test_it_fails_on_ice(walk, friction):
     summary = walk(COURSE, world__friction=friction).summary
     assert summary.status == "failure"
     assert "too slippery" in summary.reason
-    assert summary.time < 60
+    assert summary.time < 70  # It tries each of its other treads first.
 
 
 @pytest.mark.parametrize("friction", [0.4, 0.55, 0.7])
