@@ -40,10 +40,9 @@ def review(leaf: type[Leaf], use: Use) -> Use:
     leaf.review(use)
     if use.needs_feedback and not robot.has_feedback:
         use.error(f"{leaf.keyword} needs feedback, but the servos of {robot.name} report nothing")
-    if use.needs_position and robot.sensors.tracker == "none":
-        use.warn(
-            f"{leaf.keyword} needs the position, but the simulated {robot.name} has no tracker"
-        )
+    if use.needs_position and robot.sensors.tracker == "none" and not robot.sensors.imu:
+        lacks = f"the simulated {robot.name} has no tracker and no IMU"
+        use.warn(f"{leaf.keyword} needs the position, but {lacks}")
     return use
 
 

@@ -71,7 +71,8 @@ def width_gain(joints: int) -> float:
         lengthwise.lengthwise_wave(robot, "slither"),
     )
     radius = robot.link.radius
-    return lengthwise.WIDTH_GAIN * (motion.width / 2 - radius) / (wave.half_width - radius)
+    gain = lengthwise.WIDTH_MARGIN * lengthwise.WIDTH_GAIN
+    return gain * (motion.width / 2 - radius) / (wave.half_width - radius)
 
 
 def rows() -> Iterator[Row]:

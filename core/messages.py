@@ -6,6 +6,7 @@ rest of the body about +y at a pitch joint and about +z at a yaw joint.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -55,6 +56,13 @@ class Observation:
     """Present only on the tick when a new one arrives."""
     angles_estimated: bool = False
     """The servos report nothing, so `angles` come from a model of them."""
+    imu: Array | None = None
+    """(k, 6) the IMU's samples since the last tick: rates in rad/s, then accelerations in m/s².
+
+    Their axes are the head's: x toward its nose, y to its left and z up. At rest, z reads +g.
+    """
+    sensors: dict[str, Any] = field(default_factory=dict)
+    """The reading of each `Sensor` that a plugin adds, by its keyword."""
 
     def copy(self) -> "Observation":
         """A copy that shares no array with this one."""
@@ -68,7 +76,9 @@ class Observation:
             _copy(self.markers),
             self.marker_age,
             self.scan and replace(self.scan, points=np.array(self.scan.points, np.float64)),
-            angles_estimated=self.angles_estimated,
+            self.angles_estimated,
+            _copy(self.imu),
+            dict(self.sensors),
         )
 
 

@@ -58,7 +58,7 @@ class CoilEstimator(Estimator):
 
     def start(self, run: Context) -> None:
         self.is_head_up = True
-        """Whether the head is the upper end, as every mount leaves it. A tracker may correct it."""
+        """Whether the head is the upper end, as a mount leaves it. Sensors may correct that."""
         self.foot_load = 0.0
         """How hard something pushes up on the coil's lower end. Above 1, it is no noise."""
         self._run, self._pose = run, run.estimator(PoseEstimator)
@@ -175,6 +175,10 @@ class CoilEstimator(Estimator):
             height.value = mounted or 0.0
         rise = self.upward * rolled * climb_per_radian(robot, self.coil)
         height.update(run.observation, rise, self._pose.pole_base())
+        if (body := self._pose.inertial) is not None:
+            height.tilt = body.coil_rise()
+            if body.is_falling and not height.is_measured:
+                height.value -= body.sinking * run.dt
         if abs(height.tilt) > margin:
             self.is_head_up = height.tilt > 0
         if height.is_measured:

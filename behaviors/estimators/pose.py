@@ -2,13 +2,17 @@
 
 import math
 from collections import deque
+from typing import Annotated
 
 import numpy as np
 
 from ...core.arrays import Array, wrap
 from ...core.kinematics import points_along
-from ...core.navigation.chassis import Chassis, fill_hidden, fit_chassis
+from ...core.navigation.chassis import Chassis, fill_hidden, fit_chassis, slope_of
+from ...core.navigation.dead_reckoning import FIX_ERROR
+from ...core.navigation.inertial import InertialBody
 from ...core.quantities.kinds import (
+    POSITIVE,
     Angle,
     Duration,
     Length,
@@ -20,6 +24,7 @@ from ...core.quantities.kinds import (
 )
 from ..context import Context
 from ..estimator import Estimator, signal
+from .reckoner import Reckoner
 
 _TURNING_WINDOW = 0.07
 """Seconds over which the axis is averaged during a turn: a few fixes of a camera."""
@@ -29,12 +34,14 @@ _SATURATED = 0.8
 """A mean load above this share of the stall torque is saturation: a sine wave's is 0.64."""
 _SATURATION_MEMORY = 2.0
 """Seconds for which saturation is remembered, since a grip that gives way unloads its servos."""
+_MAX_UNCERTAINTY = 0.6
+"""In body lengths. It lets a calibrated sidewinder ride out a blackout of about 15 s."""
 _MIN_LIKENESS = 0.015
 """How much better a shape must match than its mirror image. Sidewinding's does by about 0.1."""
 
 
 class PoseEstimator(Estimator):
-    """Where the body is, from the tracked markers, and what its servos report."""
+    """Where the body is, from tracked markers or by dead reckoning, and what its servos report."""
 
     keyword = "robot"
 
@@ -44,11 +51,22 @@ class PoseEstimator(Estimator):
     """How long a ground gait holds still for the position to return, before it fails."""
     stuck_after: Duration = 10.0
     """How long a ground gait may make no progress before it fails. Slow gaits get longer."""
+    max_uncertainty: Annotated[Length, POSITIVE] | None = None
+    """Beyond this, a position that is reckoned with an IMU counts as lost.
+
+    The default is 0.6 of a body length after a tracker's fix, and no limit with no tracker.
+    """
 
     def start(self, run: Context) -> None:
         self._run, self._gait = run, run.gait_state
         self._chassis: Chassis | None = None
+        self.markers: Array | None = None
+        """(m, 3) the latest markers, tracked or reckoned. Those that were hidden are filled in."""
+        self.placed_at = -math.inf
+        """When the body was as those show it, on the driver's clock."""
         self._fixed_at = -math.inf
+        """When the tracker last saw it."""
+        self._reckoner: Reckoner | None = None
         self._past_angles: deque[tuple[float, Array]] = deque()
         self._trail: deque[tuple[float, tuple[float, float, float]]] = deque()
         self._fixes: deque[tuple[float, Array]] = deque()
@@ -69,16 +87,38 @@ class PoseEstimator(Estimator):
         self._past_angles.append((observation.time, observation.angles))
         while observation.time - self._past_angles[0][0] > self.stale_after:
             self._past_angles.popleft()
+        if self._reckoner is not None:
+            self._reckoner.update()
+        elif observation.imu is not None and len(observation.imu):
+            self._reckoner = Reckoner(run, observation.imu)
         taken_at = observation.time - observation.marker_age
         if observation.markers is not None and taken_at > self._fixed_at + 1e-6:
             markers = self._with_hidden_markers(observation.markers, taken_at)
-            chassis = fit_chassis(markers)
-            if chassis is not None:
-                self._chassis, self._fixed_at = chassis, taken_at
-                self._fixes.append((taken_at, markers))
-                self._add_to_averages(chassis, taken_at)
-        if observation.time - self._fixed_at > self.stale_after:
+            if (chassis := self._place(markers, taken_at)) is not None:
+                self._fixed_at = taken_at
+                if self._reckoner is not None:
+                    self._reckoner.correct(taken_at, chassis, markers)
+        if self._reckoner is not None and self._should_reckon(self._reckoner):
+            self._place(self._reckoner.markers(), observation.time)
+        elif observation.time - self._fixed_at > self.stale_after:
             self._chassis = None
+
+    def _should_reckon(self, reckoner: Reckoner) -> bool:
+        """Whether the tracker has missed some fixes, and dead reckoning is still good enough."""
+        usual = (
+            _MAX_UNCERTAINTY * self._run.robot.length if self._fixed_at > -math.inf else math.inf
+        )
+        is_overdue = self._run.observation.time - self._fixed_at > 0.6 * self.stale_after
+        return is_overdue and reckoner.reckoning.uncertainty < (self.max_uncertainty or usual)
+
+    def _place(self, markers: Array, time: float) -> Chassis | None:
+        """Put the body where these markers are, if there are enough of them."""
+        chassis = fit_chassis(markers)
+        if chassis is not None:
+            self._chassis, self.markers, self.placed_at = chassis, markers, time
+            self._fixes.append((time, markers))
+            self._add_to_averages(chassis, time)
+        return chassis
 
     def _with_hidden_markers(self, markers: Array, taken_at: float) -> Array:
         """The markers, with hidden ones placed by the joint angles at the time of the picture."""
@@ -110,6 +150,32 @@ class PoseEstimator(Estimator):
         x, y = self._run.signal("robot.x"), self._run.signal("robot.y")
         return None if x is None or y is None else (x, y)
 
+    @property
+    def is_reckoned(self) -> bool:
+        """Whether the position is known by dead reckoning, and not from a tracker."""
+        return self._chassis is not None and self.placed_at != self._fixed_at
+
+    @property
+    def inertial(self) -> InertialBody | None:
+        """The body as its IMU feels it. None unless one is sending."""
+        return self._reckoner.body if self._reckoner and self._reckoner.is_live else None
+
+    def why_lost(self) -> str:
+        """Why the position is unknown, in words."""
+        if self._reckoner is None:
+            return "tracking is lost"
+        if math.isinf(uncertainty := self._reckoner.reckoning.uncertainty):
+            return "the IMU fell silent, and no tracker has placed the robot since"
+        return f"with no fix, the position has become uncertain by {uncertainty:.2f} m"
+
+    def unverified(self, run: Context) -> str | None:
+        if not self.is_reckoned:
+            return None
+        return (
+            f"the position was counted from strides and not measured. It may be "
+            f"{2 * (self.uncertainty() or 0.0):.2f} m out, or more if the robot was held up"
+        )
+
     def axis(self) -> float | None:
         """The direction from head to tail in rad, averaged over half a gait cycle."""
         if self._chassis is None or not self._axes:
@@ -133,9 +199,11 @@ class PoseEstimator(Estimator):
     def is_inverted(self) -> bool:
         """Whether the body lies on its back: the markers then show its lateral bends mirrored.
 
-        While the body is straight or unseen, the last answer stands.
+        An IMU tells at once. Without one, the last answer stands for a straight or unseen body.
         """
-        if self._chassis is not None:
+        if (body := self.inertial) is not None:
+            self._is_inverted = body.is_inverted
+        elif self._chassis is not None:
             (taken_at, markers), robot = self._fixes[-1], self._run.robot
             shape = points_along(
                 robot, self._angles_at(taken_at) * robot.chain.is_yaw, len(markers)
@@ -204,19 +272,30 @@ class PoseEstimator(Estimator):
 
     @signal
     def tilt(self) -> Angle | None:
-        """The slope of the ground under the body. It needs a tracker that gives heights there."""
-        if self._chassis is None or self._chassis.height is None or self._run.command.grip:
+        """The slope of the ground under the body. It needs an IMU, or a tracker's heights there."""
+        if self._run.command.grip:
             return None
-        points = np.vstack([markers for _, markers in self._fixes])
-        points = points[np.isfinite(points).all(axis=1)]
-        if len(points) < 3:
+        if self._chassis is not None and self._chassis.height is not None:
+            points = np.vstack([markers for _, markers in self._fixes])
+            points = points[np.isfinite(points).all(axis=1)]
+            scatter = np.cov(points.T, bias=True) if len(points) >= 3 else None
+        else:
+            scatter = self.inertial and self.inertial.scatter
+        return None if scatter is None else slope_of(scatter, self._run.robot.length)
+
+    @signal
+    def uncertainty(self) -> Length | None:
+        """The standard deviation of the error in the position. It grows while that is reckoned."""
+        if self._chassis is None:
             return None
-        offsets = points - points.mean(axis=0)
-        # The ridge leaves out the slope across a body that is too straight to show it.
-        scatter = offsets.T @ offsets + len(points) * (0.03 * self._run.robot.length) ** 2 * np.eye(
-            3
-        )
-        return math.atan(math.hypot(*np.linalg.solve(scatter[:2, :2], scatter[:2, 2])))
+        if self._reckoner is not None and self.is_reckoned:
+            return self._reckoner.reckoning.uncertainty
+        return FIX_ERROR + (self.speed() or 0.0) * (self._run.observation.time - self.placed_at)
+
+    @signal
+    def falling(self) -> bool | None:
+        """Whether the body is dropping faster than any gait lowers it. It needs an IMU."""
+        return None if (body := self.inertial) is None else body.is_falling
 
     @signal
     def length(self) -> Length:
@@ -225,7 +304,7 @@ class PoseEstimator(Estimator):
 
     @signal
     def tracked(self) -> bool:
-        """Whether the position is known."""
+        """Whether the position is known, from a tracker or by dead reckoning."""
         return self._chassis is not None
 
     @signal

@@ -43,7 +43,6 @@ class ThreatEstimator(Estimator):
         """The poles that count as threats. None until the position is known."""
         self._nearest: tuple[tuple[int, str | None], Point, Surroundings] | None = None
         self._fitted: tuple[Array, Gaussians] | None = None
-        self._markers: Array | None = None
 
     def update(self, run: Context) -> None:
         if run.observation.scan is not None:
@@ -70,10 +69,8 @@ class ThreatEstimator(Estimator):
     def _body_and_threats(self) -> tuple[Array, Surroundings] | None:
         """Points along the backbone, and the restricted places that may be nearest to them."""
         run = self._run
-        position, markers = self._pose.position(), run.observation.markers
-        if markers is not None:
-            self._markers = _interpolate_hidden(markers[:, :2], self._markers)
-        if position is None or self._markers is None or self._poles is None:
+        position, markers = self._pose.position(), self._pose.markers
+        if position is None or markers is None or self._poles is None:
             return None
         target = run.gait_state.target_pole
         nearest, revision = self._nearest, (self.map.revision, target)
@@ -90,7 +87,7 @@ class ThreatEstimator(Estimator):
             within = gaps.min(initial=math.inf) + run.robot.length + 2 * _REFRESH_DISTANCE
             around = Surroundings(discs[gaps <= within], self.map.view)
             nearest = self._nearest = revision, position, around
-        return backbone_matrix(len(self._markers)) @ self._markers, nearest[2]
+        return backbone_matrix(len(markers)) @ markers[:, :2], nearest[2]
 
     @signal
     def threat(self) -> float | None:
@@ -116,17 +113,3 @@ class ThreatEstimator(Estimator):
     def blocked(self) -> bool | None:
         """Whether a restricted place lies across the path ahead."""
         return self._run.estimator("los").is_blocked()
-
-
-def _interpolate_hidden(markers: Array, before: Array | None) -> Array | None:
-    """The markers, with hidden ones in line with their neighbours. With too few, `before`."""
-    if np.isfinite(markers).all():
-        return markers
-    seen = np.flatnonzero(np.isfinite(markers[:, 0]))
-    if len(seen) < 2:
-        return before
-    wanted = np.arange(len(markers))
-    first = np.clip(np.searchsorted(seen, wanted) - 1, 0, len(seen) - 2)
-    low, high = seen[first], seen[first + 1]
-    shares = ((wanted - low) / (high - low))[:, None]
-    return markers[low] + shares * (markers[high] - markers[low])

@@ -85,9 +85,9 @@ class ArcController:
 
         Only the markers can tell, since the body may lie at any angle about its backbone.
         """
-        run = self._run
-        markers, axis = run.observation.markers, run.estimator(PoseEstimator).axis()
-        is_fresh = run.time - run.observation.marker_age > self._formed_at + 0.15
+        run, pose = self._run, self._run.estimator(PoseEstimator)
+        markers, axis = pose.markers, pose.axis()
+        is_fresh = run.time - (run.observation.time - pose.placed_at) > self._formed_at + 0.15
         if markers is None or axis is None or not is_fresh:
             return 0.0
         span = self._amplitude * run.robot.joints / 2

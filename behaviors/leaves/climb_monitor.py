@@ -38,8 +38,8 @@ class ClimbMonitor:
 
         A coil that has fallen off may close on itself, and feel as if it still held the pole.
         """
-        run = self._run
-        position = run.estimator(PoseEstimator).position()
+        run, pose = self._run, self._run.estimator(PoseEstimator)
+        position = None if pose.is_reckoned else pose.position()
         self._hung_at = self._hung_at or (position if run.signal("ekf.gripping") else None)
         if position and self._hung_at and math.dist(position, self._hung_at) > run.robot.length / 4:
             raise GaitFailure(f"fell off {self._pole}", "slipped")

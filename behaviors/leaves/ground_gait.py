@@ -11,6 +11,7 @@ from ...core.gaits import SidewindingParameters, Wave, sidewinding
 from ...core.gaits.footing import STEEP, USUAL, Footing
 from ...core.gaits.ground import fastest_frequency, ground_gaits, lifting_torque
 from ...core.gaits.levelling import Levelling
+from ...core.gaits.parameters import striding
 from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Frequency, JointAngle
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
@@ -24,6 +25,8 @@ _WAVE = ("amplitude", "dorsal_amplitude", "spatial_frequency", "frequency")
 MIN_TIMEOUT_CYCLES = 6
 """A slow gait is allowed at least this many cycles to make progress."""
 _MIN_JOINTS = 6
+_TURNING_DRIFT = 0.12
+"""About how many strides a turn in place drifts in a cycle."""
 
 
 class FloorGait(SpatialGait):
@@ -94,7 +97,7 @@ class FloorGait(SpatialGait):
         if waited < self._pose.lost_after:
             run.propose(run.command.angles)
             return Status.RUNNING
-        cause = "the body is coiled" if run.signal("robot.tracked") else "tracking is lost"
+        cause = "the body is coiled" if run.signal("robot.tracked") else self._pose.why_lost()
         return self.fail_all(run, f"held still for {waited:.1f} s with no heading: {cause}", "lost")
 
     def fail_all(self, run: Context, what: str, kind: str = "blocked") -> Status:
@@ -166,14 +169,26 @@ class GroundGait(FloorGait):
         return slope + super().why_stuck() + f" (it tried {', '.join(tried)})" * bool(tried)
 
     def drive(
-        self, run: Context, wave: Wave, frequency: float, shift: float, taper: float = 0.0
+        self,
+        run: Context,
+        wave: Wave,
+        frequency: float,
+        shift: float,
+        taper: float = 0.0,
+        stride: complex = 0j,
     ) -> Status:
-        """Advance the shared phase at `frequency` Hz, and propose the wave."""
+        """Advance the shared phase at `frequency` Hz, and propose the wave.
+
+        `stride` is the travel in a cycle, ahead + i·left in m.
+        """
         self._watchdog.without_position = 0.0
         phase = self._state.phase = self._state.phase + math.tau * frequency * run.dt
         if (tread := self._state.footing.tread) is not USUAL:
             swing, lift = tread.swing * wave.amplitude, tread.lift * wave.dorsal_amplitude
             wave = replace(wave, amplitude=swing, dorsal_amplitude=lift)
         angles = sidewinding(run.robot.chain, wave, phase, shift, taper)
-        run.propose(angles, gait=SidewindingParameters(phase, wave.amplitude, taper))
+        is_measured = tread is USUAL and self._is_own_wave and run.robot.gaits.sidewinding.speed
+        travel = striding(stride * tread.swing, bool(is_measured))
+        travel["doubt"] = travel["doubt"] or _TURNING_DRIFT * self._gaits.stride
+        run.propose(angles, gait=SidewindingParameters(phase, wave.amplitude, taper, **travel))
         return Status.RUNNING

@@ -101,7 +101,8 @@ class PoleClimb(PoleGait):
         self._helix = HelixController(run, self.compliance, self.squeeze, self.phase_rate)
         yield from self._helix.wind_on(pole.diameter, _rolling_side(run) or 1)
         # A coil that has closed beside the pole squeezes itself, and feels much the same.
-        position = run.estimator(PoseEstimator).position() or pole.at
+        pose = run.estimator(PoseEstimator)
+        position = pole.at if pose.is_reckoned else pose.position() or pole.at
         if (
             not is_on_pole(run)
             or math.dist(position, pole.at) > pole.diameter + run.robot.link.radius

@@ -153,6 +153,6 @@ def _side_of(run: Context, pole: MappedPole, offset: Offset) -> int:
 
 
 def _nearest_marker(run: Context, pole: MappedPole) -> Point | None:
-    markers = run.observation.markers
-    seen = [] if markers is None else [(x, y) for x, y, _ in markers.tolist() if not math.isnan(x)]
+    markers = run.estimator(PoseEstimator).markers
+    seen = [] if markers is None else [(x, y) for x, y, _ in markers.tolist()]
     return min(seen, key=lambda marker: math.dist(marker, pole.at), default=None)

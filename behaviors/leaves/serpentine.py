@@ -9,6 +9,7 @@ from py_trees.common import Status
 from ...core.arrays import wrap
 from ...core.descriptions.robot import Robot
 from ...core.gaits import SerpentineParameters
+from ...core.gaits.parameters import striding
 from ...core.gaits.undulation import SpeedLoop, Trailers, Undulation
 from ...core.quantities.kinds import POSITIVE, Angle, Duration, Frequency, JointAngle, Point, Speed
 from ..context import Context
@@ -122,7 +123,8 @@ class Serpentine(Gait):
             wave = wave._replace(
                 amplitude=max(wave.amplitude, _KEPT * wave.amplitude_to_send(frequency))
             )
-        gait = SerpentineParameters(state.phase, wave.amplitude, state.bias, frequency)
+        travel = striding(self._wave.stride, False)  # It coasts, so no stride holds at every pace.
+        gait = SerpentineParameters(state.phase, wave.amplitude, state.bias, frequency, **travel)
         biases = state.bias
         if self._trailers.is_needed:
             speed = run.signal("robot.speed") or wave.stride * frequency

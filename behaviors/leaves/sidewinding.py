@@ -1,5 +1,6 @@
 """Sidewinding, steered by tapering the wave into a cone."""
 
+import cmath
 import math
 
 from py_trees.common import Status
@@ -21,7 +22,7 @@ HOLDING_SHARE = 0.6
 class ConicalSidewinding(GroundGait):
     """Sidewinds along the path, steering by tapering the wave. With no path it holds its heading.
 
-    With a tracker, it flattens its wave on a slope, and tries other waves when it is stuck.
+    It flattens its wave on a slope, and with a tracker it tries other waves when it is stuck.
     """
 
     taper: Angle | None = None
@@ -97,11 +98,14 @@ class ConicalSidewinding(GroundGait):
             state.veer.reset()
         else:
             at, cycles = complex(*position), abs(frequency) * run.dt
-            strides = state.drift.update(at, axis, state.direction, cycles, gaits.stride)
+            is_seen = not self._pose.is_reckoned
+            strides = state.drift.update(at, axis, state.direction, cycles, gaits.stride, is_seen)
             self._watchdog.add_strides(strides)
             if adapts:
                 self.keep_footing(run, strides, cycles)
             if adapts and run.robot.gaits.sidewinding.trim is None and frequency > 0:
                 steered = (taper - gaits.trim) * gaits.curvature_per_taper
                 state.veer.update(axis, state.direction, steered, cycles, gaits)
-        return self.drive(run, gaits.wave, frequency, state.direction * math.pi / 2, taper)
+        shift = state.direction * math.pi / 2
+        stride = cmath.rect(gaits.stride_at(taper), shift + state.direction * state.drift.angle)
+        return self.drive(run, gaits.wave, frequency, shift, taper, stride)

@@ -18,7 +18,7 @@ from ...core.gaits.lengthwise import (
     lengthwise_wave,
 )
 from ...core.gaits.levelling import Levelling
-from ...core.gaits.parameters import LengthwiseParameters
+from ...core.gaits.parameters import LengthwiseParameters, striding
 from ...core.navigation.line_of_sight import Path
 from ...core.quantities.kinds import POSITIVE, Duration, Frequency, JointAngle
 from ..context import Context
@@ -169,7 +169,11 @@ class _LengthwiseGait(FloorGait):
         steering = steering._replace(forward=self._forward)
         state.phase += state.direction * math.tau * cycles
         angles = wave.angles(run.robot, state.phase, state.direction, steering, self._is_inverted)
-        gait = LengthwiseParameters(state.phase, wave.amplitude, steering.turn, steering.crab)
+        # A turn on the spot has no stride to count.
+        stride = wave.stride * complex(steering.forward, CRAB_GAIN * steering.crab)
+        is_measured = getattr(run.robot.gaits, self.wave_name).stride and not self.amplitude
+        travel = striding(stride if steering.forward > 0.5 else None, bool(is_measured))
+        gait = LengthwiseParameters(state.phase, wave.amplitude, *steering[1:], **travel)
         run.propose(angles, gait=gait)
         return Status.RUNNING
 

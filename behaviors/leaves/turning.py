@@ -52,7 +52,7 @@ class _Turning(GroundGait):
             return self.fail_all(run, f"{off} {waited}{self.why_stuck()}")
         self._state.is_turning = True
         rate = gaits.turn_per_cycle * gaits.frequency
-        braking_time = BRAKING_TIME + 2.5 * run.observation.marker_age
+        braking_time = BRAKING_TIME + 2.5 * min(run.observation.time - self._pose.placed_at, 1.0)
         pace = clamp(abs(error) / (rate * braking_time), MIN_PACE, 1)
         # The halves of the body sidewind opposite ways. Which goes left depends on the ratio.
         is_unshifted = (error > 0) == (self._wave.dorsal_ratio < 1)
@@ -61,8 +61,8 @@ class _Turning(GroundGait):
         if self._stuck > 2 * self._state.period or tread.pace < 0:
             self.keep_footing(run, 0.0, abs(tread.pace) * gaits.frequency * run.dt)
         if pace < 0:
-            shift = self._state.direction * math.pi / 2
-            return self.drive(run, gaits.wave, pace * gaits.frequency, shift)
+            shift, stride = (self._state.direction * x for x in (math.pi / 2, gaits.stride))
+            return self.drive(run, gaits.wave, pace * gaits.frequency, shift, 0.0, 1j * stride)
         return self.drive(run, self._wave, pace * gaits.frequency, 0 if is_unshifted else math.pi)
 
     def stop(self, run: Context) -> None:

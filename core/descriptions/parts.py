@@ -44,7 +44,7 @@ class Sensors(Description):
     scanner: bool = True
     """Whether it has a sensor for obstacles."""
     imu: bool = False
-    """Whether there is an IMU in the head. No estimator reads one yet."""
+    """Whether there is an IMU in the head. With one, it can do without a tracker."""
 
 
 class Skin(Description):

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Self
 from annotated_types import Le
 from pydantic import model_validator
 
+from ..arrays import Array
 from ..quantities.kinds import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -123,6 +124,11 @@ class Servo(Description):
     def lag(self) -> float:
         """The time constant with which an unloaded joint follows its goal, in s."""
         return max(self.damping, self.back_emf) / self.stiffness
+
+    def follow(self, angles: Array, goals: Array, dt: float) -> Array:
+        """Where unloaded joints are after `dt` s more on the way to their goals, in rad."""
+        step = (goals - angles) * -math.expm1(-dt / (self.lag + self.delay))
+        return angles + step.clip(-self.no_load_speed * dt, self.no_load_speed * dt)
 
     @property
     def band(self) -> float:

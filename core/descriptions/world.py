@@ -32,7 +32,7 @@ Friction = Annotated[float, NOT_NEGATIVE]
 
 
 class Start(Description):
-    """Where the simulated robot begins: straight on the floor, or coiled round a pole."""
+    """Where the robot begins: straight on the floor, or coiled round a pole."""
 
     at: Point = (0.0, 0.0)
     """The centre of the body."""
@@ -228,6 +228,8 @@ class Map:
 
     obstacles: tuple[Obstacle, ...] = ()
     poles: Mapping[str, MappedPole] = field(default_factory=dict)
+    start: Start = field(default_factory=Start)
+    """Where the robot is told that it begins. Only dead reckoning goes by it."""
 
     def locate(self, place: Point | str) -> Point:
         """A point as it is, or the centre of the pole with that name."""
@@ -282,4 +284,5 @@ class World(Description):
                 name: MappedPole(pole.at, pole.top, pole.stack[0].diameter, self.ground_at(pole.at))
                 for name, pole in self.poles.items()
             },
+            self.start,
         )

@@ -1,6 +1,6 @@
 """Gait equations: pure functions from wave parameters to joint angles."""
 
-from .parameters import HelixParameters, SerpentineParameters, SidewindingParameters
+from .parameters import HelixParameters, SerpentineParameters, SidewindingParameters, Striding
 from .state import GaitState
 from .waves import Wave, helix, joint_offsets, lateral_joints, sidewinding
 
@@ -9,6 +9,7 @@ __all__ = [
     "HelixParameters",
     "SerpentineParameters",
     "SidewindingParameters",
+    "Striding",
     "Wave",
     "helix",
     "joint_offsets",

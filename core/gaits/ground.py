@@ -25,6 +25,8 @@ MAX_PHASE_LAG = 1.2
 """The most that ω × the servos' lag may be. The joints then reach 64% of the amplitude."""
 MAX_TAPER = 0.8
 """The share by which steering may change the amplitude at the body's ends."""
+CONE_LOSS = 0.15
+"""The share of the stride that is lost at that taper: 0.05 to 0.2 in the bundled robots."""
 # These are fitted to simulated robots of 8 to 24 joints. benchmarks/constants.py fits them again.
 STRIDE_GAIN = 0.65
 """The stride, in wavelengths for each radian of swing."""
@@ -50,6 +52,10 @@ class GroundGaits:
     """How far travel leans from straight across the body toward the tail."""
     turn_per_cycle: float
     widest_taper: float
+
+    def stride_at(self, taper: float) -> float:
+        """The stride of a cone, whose narrow end does less than its wide end makes up for."""
+        return self.stride * (1 - CONE_LOSS * min(abs(taper) / self.widest_taper, 1.5) ** 2)
 
 
 def ground_gaits(robot: Robot, **changes: float | None) -> GroundGaits:

@@ -34,8 +34,9 @@ DORSAL_PHASE = 1.8
 """δ, in rad."""
 STRIDE_GAIN = 0.27
 """The stride in wavelengths, for each square radian of swing."""
-WIDTH_GAIN = 0.165
-"""How far the backbone swings to each side, in wavelengths for each radian of swing."""
+WIDTH_GAIN, WIDTH_MARGIN = 0.147, 1.12
+"""How far the backbone swings to each side, in wavelengths for each radian of swing, and the factor
+that covers the widest of those robots."""
 TURN_GAIN, CRAB_GAIN = 6.0, 5.0
 """For a steering of 1: the turn in rad for each body length, and the travel sideways over ahead."""
 
@@ -93,7 +94,7 @@ def lengthwise_wave(
         MAX_PHASE_LAG / robot.servo.lag / math.tau / 2,
     )
     # A wave of few links sticks out further at its corners.
-    sway = WIDTH_GAIN * swing * wavelength * (1 + 0.6 * spatial**2)
+    sway = WIDTH_MARGIN * WIDTH_GAIN * swing * wavelength * (1 + 0.6 * spatial**2)
     radius = max(link.rolling_radius for link in robot.chain.links)
     return LengthwiseWave(
         amplitude,

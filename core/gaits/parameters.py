@@ -1,7 +1,13 @@
 """Which wave a command comes from, as the typed value of `Command.gait`. Angles are in rad."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+CALIBRATED_DOUBT, DERIVED_DOUBT = 0.06, 0.16
+"""The error of a stride as a share of it, if it was measured and if it was derived from the body.
+
+They cover the errors of benchmarks/reckoning.py, on floors other than the one that was measured.
+"""
 
 
 class GaitParameters(Mapping[str, float]):
@@ -18,29 +24,39 @@ class GaitParameters(Mapping[str, float]):
 
 
 @dataclass(frozen=True, eq=False)
-class SidewindingParameters(GaitParameters):
-    """The wave of sidewinding and of turning in place."""
+class Striding(GaitParameters):
+    """A wave that says how far one cycle of rising phase carries the body, for dead reckoning."""
 
     phase: float
+    ahead: float | None = field(default=None, kw_only=True)
+    """Toward the head, in m. None if it is not known."""
+    left: float | None = field(default=None, kw_only=True)
+    """To the left of that, in m."""
+    doubt: float | None = field(default=None, kw_only=True)
+    """The standard deviation of the error in those, in m."""
+
+
+@dataclass(frozen=True, eq=False)
+class SidewindingParameters(Striding):
+    """The wave of sidewinding and of turning in place."""
+
     amplitude: float
     taper: float
 
 
 @dataclass(frozen=True, eq=False)
-class SerpentineParameters(GaitParameters):
+class SerpentineParameters(Striding):
     """The wave of a planar snake. `frequency` is in Hz."""
 
-    phase: float
     amplitude: float
     bias: float
     frequency: float
 
 
 @dataclass(frozen=True, eq=False)
-class LengthwiseParameters(GaitParameters):
+class LengthwiseParameters(Striding):
     """The wave of slithering and crawling, and its steering."""
 
-    phase: float
     amplitude: float
     turn: float
     crab: float
@@ -58,3 +74,11 @@ class HelixParameters(GaitParameters):
     """How fast the gait means the body to roll, in rad/s."""
     height: float | None = None
     """Of the body's centre during a mount, in m, when the phase is no measure of height."""
+
+
+def striding(stride: complex | None, is_measured: bool) -> dict[str, float]:
+    """The keywords of a `Striding` for a stride of ahead + i·left, in m."""
+    if stride is None:
+        return {}
+    doubt = abs(stride) * (CALIBRATED_DOUBT if is_measured else DERIVED_DOUBT)
+    return {"ahead": stride.real, "left": stride.imag, "doubt": doubt}

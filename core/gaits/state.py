@@ -39,11 +39,18 @@ class Drift:
         self._last: complex | None = None
 
     def update(
-        self, at: complex, axis: float, direction: int, cycles: float, stride: float
+        self,
+        at: complex,
+        axis: float,
+        direction: int,
+        cycles: float,
+        stride: float,
+        is_seen: bool = True,
     ) -> float:
         """Take in `cycles` more of sidewinding, and return the strides gained in them.
 
         `at` is the position as x + iy, and `axis` the direction from head to tail in rad.
+        Unless it `is_seen` by a tracker, it rests on this angle, and so cannot correct it.
         """
         self.heading_offset += (direction * self.angle - self.heading_offset) * min(3 * cycles, 1)
         last, self._last = self._last, at
@@ -55,7 +62,7 @@ class Drift:
         if self._cycles >= 1:
             measured = direction * cmath.phase(self._travel)
             # A robot that is blocked or pushed says nothing about its gait.
-            if 0.5 < abs(self._travel) < 1.5 and abs(measured) < 1.5 * MAX_DRIFT:
+            if is_seen and 0.5 < abs(self._travel) < 1.5 and abs(measured) < 1.5 * MAX_DRIFT:
                 self.angle += 0.4 * (measured - self.angle)
                 self.angle = clamp(self.angle, -MAX_DRIFT, MAX_DRIFT)
             self._cycles, self._travel = 0.0, 0j

@@ -45,6 +45,14 @@ def fit_chassis(markers: Array) -> Chassis | None:
     return Chassis(x, y, height, axis)
 
 
+def slope_of(scatter: Array, length: float) -> float:
+    """The slope in rad of the plane through points on a body, given their (3, 3) covariance."""
+    (xx, xy, xz), (_, yy, yz), _ = scatter.tolist()
+    # The ridge leaves out the slope across a body that is too straight to show it.
+    xx, yy = xx + (0.03 * length) ** 2, yy + (0.03 * length) ** 2
+    return math.atan2(math.hypot(yy * xz - xy * yz, xx * yz - xy * xz), xx * yy - xy * xy)
+
+
 def is_compact(robot: Robot, markers: Array) -> bool:
     """Whether (m, 3) markers lie as close together as a coil's: within 0.2 body lengths, RMS."""
     return math.sqrt(markers.var(axis=0).sum()) < 0.2 * robot.length

@@ -4,7 +4,6 @@ They report nothing, so their angles are estimated: each follows its goal with t
 speed of the robot file's servo, as if nothing were in its way.
 """
 
-import math
 import time
 from collections.abc import Iterator
 
@@ -113,8 +112,7 @@ class PwmServos(ServoFamily):
         now, readings, servo = time.perf_counter(), self.readings, self._servo
         dt, readings.times[:] = now - readings.times[0], now
         if servo is not None:
-            step = (self._goals - readings.angles) * -math.expm1(-dt / (servo.lag + servo.delay))
-            readings.angles += step.clip(-servo.no_load_speed * dt, servo.no_load_speed * dt)
+            readings.angles[:] = servo.follow(readings.angles, self._goals, dt)
             self._watch_board(now)
 
     def write(self, goals: Array, gripping: bool) -> None:

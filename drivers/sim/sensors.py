@@ -24,13 +24,16 @@ class ServoSensors:
         self._has_feedback, self._servos = robot.has_feedback, servos
         self._load_step = LOAD_STEP * robot.servo.torque
         self._health: tuple[Array | None, Array | None] = None, None
-        self._health_due = 0.0
+        self._health_due = self._read_at = 0.0
+        self._servo, self._estimate = robot.servo, servos.goals
 
     def read(self, time: float) -> Observation:
-        """Servos with no feedback report nothing, so their goals stand in for their angles."""
+        """Servos with no feedback report nothing, so their angles are estimated, as on a rig."""
         servos = self._servos
         if not self._has_feedback:
-            return Observation(time, servos.goals)
+            self._estimate = self._servo.follow(self._estimate, servos.goals, time - self._read_at)
+            self._read_at = time
+            return Observation(time, self._estimate, angles_estimated=True)
         if time >= self._health_due - 1e-9:
             self._health = servos.temperatures.round(), servos.voltages.round(1)
             self._health_due = time + HEALTH_PERIOD

@@ -12,6 +12,7 @@ from ..driver import Driver, DriverFault, Setup, Truth
 from ..host import temporary_setting
 from .coiled_start import coil_up
 from .events import Events
+from .imu import SimulatedImu
 from .metrics import TruthMetrics
 from .model import LONGEST_STEP, build_model
 from .scanner import Scanner
@@ -58,6 +59,10 @@ class Simulator(Driver):
         self._links = np.array([self.model.body(f"link{n}").id for n in range(robot.joints + 1)])
         self._moving = [obstacle for obstacle in world.obstacles if obstacle.moves]
         self._backbone = np.zeros((robot.joints + 2, 3))
+        noise = np.random.default_rng([setup.seed, 5])
+        self._imu = SimulatedImu(self.data, self._links[0], noise) if robot.sensors.imu else None
+        self.imu_sample: Array | None = None
+        """What the IMU felt during the last tick, if there is one."""
 
     def open(self) -> Command:
         coiled = self.setup.world.start.pole is not None
@@ -72,6 +77,7 @@ class Simulator(Driver):
 
     def observe(self) -> Observation:
         observation = self._sensors.read(self.time)
+        observation.imu = self.imu_sample
         is_blind = self._events.is_blackout(self.time)
         self._tracker.complete(observation, None if is_blind else self._backbone)
         # Without tracking, a sweep cannot be placed in the world's frame.
@@ -132,4 +138,6 @@ class Simulator(Driver):
     def _measure(self) -> None:
         self._backbone = self.data.site_xpos[self._sites]
         self.servos.measure(self.setup.period)
+        if self._imu is not None:
+            self.imu_sample = self._imu.read(self.setup.period)
         self._metrics.add(self._backbone, self.servos.torques)
