@@ -15,6 +15,8 @@ from ..context import Context
 
 MAX_SILENCE = 0.25
 """For how many seconds the last sample may stand in for missing ones."""
+COASTING_TIME = 1.3
+"""The time constant with which a snake on wheels gathers speed, in s, as `planar6` does."""
 CONTACT_DOUBT = 0.4
 """The error of travel that is worked out from the links that touch the floor, as a share of it."""
 
@@ -25,7 +27,7 @@ class Reckoner:
     def __init__(self, run: Context, samples: Array) -> None:
         self._run, self._samples, self._heard_at = run, samples, run.observation.time
         self._gait: object = None
-        self._axis = 0.0
+        self._pace = self._axis = 0.0
         """The direction from head to tail in the IMU's level frame, in rad."""
         self.body = InertialBody(run.robot)
         self._sense()
@@ -83,12 +85,16 @@ class Reckoner:
     def _step(self) -> tuple[complex, float, type | None]:
         """The travel under the last command in the IMU's level frame, its error, and the gait."""
         command = self._run.command
+        if not isinstance(command.gait, Striding):
+            self._pace = 0.0
         gait, before, self._gait = command.gait, self._gait, command.gait
         if command.grip:
             return 0j, 0.0, None
         if isinstance(gait, Striding) and gait.ahead is not None:
             is_same = isinstance(before, Striding) and type(before) is type(gait)
             cycles = (gait.phase - before.phase) / math.tau if is_same else 0.0
+            if self._run.robot.undulates:
+                cycles = self._coast(cycles)
             stride = complex(gait.ahead, gait.left or 0.0) * cmath.rect(1, self._axis + math.pi)
             return (
                 cycles * stride,
@@ -99,3 +105,9 @@ class Reckoner:
             return 0j, 0.0, None
         travel = self.body.contact_travel()
         return travel, CONTACT_DOUBT * abs(travel), None
+
+    def _coast(self, cycles: float) -> float:
+        """The cycles' worth of travel in a tick, for a body on wheels whose speed lags its wave."""
+        dt = self._run.dt
+        self._pace += (cycles / dt - self._pace) * -math.expm1(-dt / COASTING_TIME)
+        return self._pace * dt

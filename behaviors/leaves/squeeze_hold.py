@@ -63,8 +63,8 @@ class SqueezeHold(PoleGait):
             height = height_of(run)
             if not run.signal("ekf.gripping" if was_aloft else "ekf.coiled"):
                 raise GaitFailure("the robot slid off its hold", "slipped")
-            if not was_measured:  # The first measurement corrects the count, and is no slide.
-                top, was_measured = height, run.signal("robot.height_measured")
+            if not was_measured and run.signal("robot.height_measured"):
+                top, was_measured = height, True  # This corrects the count, and is no slide.
             if height < top - MAX_SLIDE:
                 self._propose(run, run.observation.angles + _strongest(run, run.observation.angles))
                 raise GaitFailure(

@@ -3,20 +3,26 @@
 import json
 import math
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
-from ..exits import FAILED, refuse
+import typer
+
+from ...core.quantities.kinds import Length
+from ...core.quantities.parameters import kind_of
+from ..exits import FAILED, INTERRUPTED, refuse
 from ..fitting import RobotOutput, check_output, progress_bar, write_output, wrote
 from ..options import AsJson, RobotArgument, Settings, read_settings
 from . import ROBOTS
 
 if TYPE_CHECKING:
+    from ...core import Robot
     from ...experiments.calibration.fitting import Fit
 
 _DEGREES = math.degrees(1)
 _ROWS = {
     "speed": ("speed", 1, "{:.3f} m/s"),
     "stride": ("stride", 1, "{:.3f} m"),
+    "slip": ("drift toward the tail", _DEGREES, "{:.1f} deg"),
     "veer": ("veer with no steering", _DEGREES, "{:.1f} deg/s"),
     "turn_rate": ("turn rate", _DEGREES, "{:.1f} deg/s"),
     "turn_drift": ("drift in a turn", 100, "{:.1f} cm/s"),
@@ -36,9 +42,16 @@ GROUP = ROBOTS
 
 
 def command(
-    robot: RobotArgument, out: RobotOutput, settings: Settings = None, as_json: AsJson = False
+    robot: RobotArgument,
+    out: RobotOutput,
+    settings: Settings = None,
+    as_json: AsJson = False,
+    rig: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Measure this real robot's stride with a tape measure."),
+    ] = None,
 ) -> None:
-    """Fit the gaits to a robot in the simulator, and write a robot file.
+    """Fit the gaits to a robot in the simulator, or measure them on a real one.
 
     Example: serpenoid calibrate snake.urdf --out snake.yaml
     """
@@ -58,8 +71,11 @@ def command(
     from ...missions.robots.writer import robot_text
 
     try:
-        with progress_bar() as progress:
-            fit = calibrate(body, progress)
+        if rig is None:
+            with progress_bar() as progress:
+                fit = calibrate(body, progress)
+        else:
+            fit = _by_tape(body, rig)
     except CalibrationError as error:
         refuse(printable(str(error)), FAILED)
     backup = write_output(out, robot_text(fit.robot, None if settings else source))
@@ -69,6 +85,37 @@ def command(
         return
     _print_table(fit)
     print(wrote(out, backup))
+
+
+class _Terminal:
+    """The dialogue about the tape measure, on standard input and standard error."""
+
+    def say(self, text: str) -> None:
+        print(text, file=sys.stderr)
+
+    def wait(self, instruction: str) -> None:
+        typer.prompt(f"{instruction}, then press Enter", "", show_default=False, err=True)
+
+    def length(self, question: str) -> float:
+        while True:
+            text = typer.prompt(f"{question} (cm)", err=True).strip().replace(",", ".")
+            try:
+                length = kind_of(Length).convert(f"{text} cm" if text[-1:].isdigit() else text)
+            except ValueError:
+                length = -1.0
+            if 0 <= length < math.inf:
+                return length
+            self.say("Give a distance, such as 142 or 1.42 m")
+
+
+def _by_tape(robot: "Robot", rig: str) -> "Fit":
+    from ...experiments.calibration.tape_measure import calibrate_by_tape
+    from ...missions.rigs import real_robot
+
+    try:
+        return calibrate_by_tape(robot, lambda mission: real_robot(mission, rig), _Terminal())
+    except typer.Abort:
+        refuse("the calibration was stopped, and nothing is written", INTERRUPTED)
 
 
 def _print_table(fit: "Fit") -> None:

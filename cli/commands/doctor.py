@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -39,7 +39,7 @@ def command(
     ] = Path(),
     as_json: AsJson = False,
 ) -> None:
-    """Check a rig's servos, bus and cameras. Nothing moves.
+    """Check a rig's servos, bus, cameras and other sensors. Nothing moves.
 
     Example: serpenoid doctor --rig rig.yaml --fix
     """
@@ -69,7 +69,10 @@ def command(
         else:
             print(f"To set these right: serpenoid doctor --rig {rig} --fix")
     # A fix may have changed the file's offsets.
-    found += shown(_examine_cameras(read_rig_file(rig, plugins or ()), body, map, frames))
+    described = read_rig_file(rig, plugins or ())
+    found += shown(_examine_cameras(described, body, map, frames))
+    found += shown(_examine_imu(described, can_ask() and not as_json))
+    found += shown(_examine_pose(described, body))
     levels = [finding.severity for finding in found]
     if as_json:
         rows = [{"level": d.severity, "text": d.message, "is_fixable": bool(d.fix)} for d in found]
@@ -109,8 +112,11 @@ def _examine_cameras(
 
     rig = file.rig
     if not rig.cameras:
-        text = "there are no cameras, so only missions that need no position will run"
-        yield Diagnostic("ok", text)
+        if not rig.has_position:
+            text = (
+                "there are no cameras and no IMU, so only missions that need no position will run"
+            )
+            yield Diagnostic("ok", text)
         return
     try:
         from ...drivers.vision.diagnostics import examine_cameras
@@ -127,3 +133,43 @@ def _examine_cameras(
             servos.connect()
             angles = Joints(rig, robot).from_servos(servos.readings.angles)
     yield from examine_cameras(rig, robot, map, angles, folder, rig.limits.frame_age)
+
+
+def _examine_imu(file: "RigFile", may_ask: bool) -> Iterator[Diagnostic]:
+    """Check the IMU and its mounting. Gravity shows `up`, and `forward` needs a person's hand."""
+    from ...drivers import DriverFault
+    from ...drivers.rig.imu import RigImu
+
+    if file.rig.imu is None:
+        return
+    try:
+        with servos_of(file) as servos, closing(RigImu(file.rig, servos, print)) as imu:
+            yield from imu.check(at_rest := imu.zero())
+            question = "Lift the robot's nose by 45 deg and hold it, to check `forward`. Ready?"
+            if may_ask and typer.confirm(question, True, err=True):
+                yield imu.check_forward(at_rest)
+            else:
+                text = "`forward` is not checked: run the doctor in a terminal, and lift the nose"
+                yield Diagnostic("ok", text)
+    except DriverFault as fault:
+        yield Diagnostic("error", str(fault))
+
+
+def _examine_pose(file: "RigFile", robot: "Robot") -> Iterator[Diagnostic]:
+    """Check that motion capture sends poses, and say where they put a straight body."""
+    from ...drivers import DriverFault
+    from ...drivers.rig.pose_topic import PoseTracker
+
+    if (wiring := file.rig.pose) is None:
+        return
+    if robot.joints != len(file.rig.servos):
+        yield Diagnostic(
+            "warning", f"the pose is not checked: {robot.name} is not it. Give --robot"
+        )
+        return
+    try:
+        with closing(PoseTracker(wiring, robot)) as tracker:
+            tracker.open()
+            yield tracker.check()
+    except DriverFault as fault:
+        yield Diagnostic("error", str(fault))

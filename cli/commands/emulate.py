@@ -30,7 +30,7 @@ def command(
             "--fault",
             metavar="FAULT",
             help="silent:7@5s, overheat:7, overload:7, brownout:7, low_voltage, unplug, dropout, "
-            "lossy:2%, freeze:1, stall:1, garble:1, shift:1, swap or hide:3. "
+            "lossy:2%, freeze:1, stall:1, garble:1, shift:1, swap, hide:3 or imu. "
             "The time counts from the torque's coming on.",
         ),
     ] = None,
@@ -42,7 +42,11 @@ def command(
         bool, typer.Option("--factory", help="Start the servos with a new one's slow settings.")
     ] = False,
     family: Annotated[
-        str | None, typer.Option(metavar="NAME", help="dynamixel_mx puts an MX on Protocol 1.0.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="dynamixel_mx puts an MX on Protocol 1.0, and ros serves ROS 2 topics.",
+        ),
     ] = None,
 ) -> None:
     """Serve a mission's world in real time, behind a serial port and camera streams.
@@ -64,22 +68,23 @@ def command(
 
     from ...drivers.emulator import Emulator
     from ...drivers.emulator.faults import read_fault
+    from ...drivers.emulator.ros_robot import RosRobot
 
+    if family == "ros" and (faults or factory):
+        refuse("--fault and --factory are for a serial port, and --family ros has none")
     with reporting_faults():
-        emulator = Emulator(
-            setup_of(loaded),
-            constant_points(loaded),
-            cameras=cameras,
-            brightness=brightness,
-            factory=factory,
-            family=family,
-        )
+        if family == "ros":
+            emulator = RosRobot(setup_of(loaded))
+        else:
+            options = {"cameras": cameras, "brightness": brightness, "factory": factory}
+            emulator = Emulator(setup_of(loaded), constant_points(loaded), family=family, **options)
     with (
         emulator,
         handling_interrupts(lambda _: emulator.stop(), pass_on=False),
         reporting_faults(),
     ):
         for text in faults or ():
+            assert isinstance(emulator, Emulator)
             try:
                 emulator.inject(read_fault(text, emulator.rig))
             except ValueError as error:
@@ -88,8 +93,8 @@ def command(
             print(f"{rig_out} was not an emulator's, so it is kept as {kept}", file=sys.stderr)
         write_emulated_rig(emulator.rig, rig_out)
         print(
-            f"Emulating {loaded.robot.name} on {emulator.rig.port} until Ctrl-C. In another "
-            f"terminal: serpenoid run {mission} --rig {rig_out}",
+            f"Emulating {loaded.robot.name} on {emulator.rig.port or 'ROS 2'} until Ctrl-C. "
+            f"In another terminal: serpenoid run {mission} --rig {rig_out}",
             file=sys.stderr,
         )
         # A reply must not wait out Python's usual 5 ms while a camera image is rendered.

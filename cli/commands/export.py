@@ -1,10 +1,12 @@
-"""`serpenoid export`: writes a record's signals as CSV."""
+"""`serpenoid export`: writes a record as CSV, or as a ROS 2 bag."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .. import viewing
+from ..exits import refuse
 from ..viewing import RecordFile
 from . import RUNNING
 
@@ -13,17 +15,28 @@ GROUP = RUNNING
 
 def command(
     record: RecordFile,
-    csv: Annotated[str, typer.Option(metavar="FILE", help="Where to write, or - for the screen.")],
+    csv: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Where to write, or - for the screen.")
+    ] = None,
+    rosbag: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A new folder for a ROS 2 bag of the body.")
+    ] = None,
 ) -> None:
-    """Write a record's signals as CSV: a row for each tick, in SI units.
+    """Write a record's signals as CSV, in SI units, or its body's motion as a ROS 2 bag.
 
     Example: serpenoid export runs/ --csv signals.csv
     """
     from ...missions.records.reader import read_filtered
+    from ...missions.records.rosbag import write_rosbag
     from ...missions.records.signals_csv import only_signals, write_csv
 
+    if csv is None and rosbag is None:
+        refuse("give --csv FILE or --rosbag DIR")
     path = viewing.find_record(record)
-    read = read_filtered(path, only_signals)
+    read = read_filtered(path, iter if rosbag else only_signals)
     viewing.warn_if_cut_short(path, read)
-    with viewing.output_file(csv) as file:
-        write_csv(read, file)
+    if rosbag is not None:
+        write_rosbag(read, rosbag)
+    if csv is not None:
+        with viewing.output_file(csv) as file:
+            write_csv(read, file)

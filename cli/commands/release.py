@@ -31,7 +31,4 @@ def command(
         everyone = len(unconfirmed) == len(loaded.servos)
         who = "any servo" if everyone else ", ".join(map(loaded.label, unconfirmed))
         refuse(f"there is no answer from {who}, so its torque may still be on", DRIVER_FAULT)
-    if file.family.has_feedback:
-        print(f"all {len(loaded.servos)} servos are relaxed")
-    else:
-        print("the pulses have stopped. A digital servo may hold on until its power is off")
+    print(file.family.relaxing or f"all {len(loaded.servos)} servos are relaxed")

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..descriptions.robot import Robot
 from ..descriptions.world import MappedPole
+from ..kinematics import backbone_of, link_frames, marker_weights
 
 MIN_MARKERS = 3
 
@@ -86,3 +87,24 @@ def fill_hidden(markers: Array, shape: Array) -> Array:
     scatter.flat[::4] += 1e-3 * scatter.trace()
     placed = (shape - origin) @ np.linalg.solve(scatter, known.T) @ (seen - middle) + middle
     return np.where(hidden[:, None], placed, markers)
+
+
+def place_body(robot: Robot, angles: Array, markers: Array) -> tuple[Array, Array] | None:
+    """The backbone and the links' orientations that best fit (m, 3) markers, by Kabsch's method.
+
+    Markers with no height put the body on the floor. It is None with under three seen.
+    """
+    is_seen, frames = ~np.isnan(markers[:, 0]), link_frames(robot, angles)
+    if is_seen.sum() < MIN_MARKERS:
+        return None
+    points, seen = backbone_of(robot, frames), np.nan_to_num(markers[is_seen])
+    shape = (marker_weights(robot.chain, len(markers)) @ points)[is_seen]
+    covariance = (seen - seen.mean(axis=0)).T @ (shape - shape.mean(axis=0))
+    # A straight body shows no roll, and is taken to be upright.
+    covariance[2] += 1e-4 * robot.length**2 * frames[:, :, 2].mean(axis=0)
+    left, _, right = np.linalg.svd(covariance)
+    rotation = left * (1, 1, np.linalg.det(left @ right)) @ right
+    points = (points - shape.mean(axis=0)) @ rotation.T + seen.mean(axis=0)
+    if np.isnan(markers[is_seen, 2]).any():
+        points[:, 2] += robot.link.radius - points[:, 2].min()
+    return points, rotation @ frames

@@ -24,7 +24,7 @@ SINKING_SMOOTHING = 0.08
 """Seconds over which it is smoothed, since the IMU and the joints are not read at one instant."""
 FALLING_SPEED = 0.45
 """The speed in m/s from which sinking is a fall. In simulated gaits and climbs it is under 0.3."""
-CONTACT_DEPTH = 0.2
+CONTACT_DEPTH = 1.0
 """Within about this many radii of the lowest link, a link is taken to bear on the floor."""
 
 

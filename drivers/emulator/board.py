@@ -1,4 +1,4 @@
-"""An emulated Arduino with StandardFirmata, and a PCA9685 on its I²C bus."""
+"""An emulated Arduino with StandardFirmata, and a PCA9685 or an MPU-6050 on its I²C bus."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ from ..servos.description import FIRMATA_BAUD, Pca9685
 from ..servos.firmata import Decoder, Message, encode, from_pairs, to_pairs
 from ..servos.port import wire_time
 from ..servos.pwm_outputs import AUTO_INCREMENT, CHANNEL0, FULL_OFF, MODE1, PRESCALE, SLEEP
+from .imu import EmulatedMpu6050
 from .link import Link
 from .servo import PwmServo
 
@@ -52,6 +53,7 @@ class EmulatedBoard(Link):
         super().__init__(seed)
         self._servos, self._has_pca9685 = servos, has_pca9685
         self._decoder = Decoder(from_board=False)
+        self._imus: dict[int, EmulatedMpu6050] = {}
         self.brown_out(0)
 
     def exchange(self, data: bytes, baud: int, now: float) -> tuple[bytes, float]:
@@ -66,11 +68,29 @@ class EmulatedBoard(Link):
         self._update_pulses()
         return replies, wire_time(max(len(data), len(replies)), baud)  # Each way has its own wire.
 
+    def add_imu(self, address: int, imu: EmulatedMpu6050) -> None:
+        self._imus[address] = imu
+
+    def report(self, now: float) -> bytes:
+        """What the board sends unasked, when its sampling interval has passed."""
+        if not self._continuous or now < self._report_due:
+            return b""
+        self._report_due = max(self._report_due, now - self._interval) + self._interval
+        replies = (
+            self._transfer(address, firmata.I2C_READ, what) for address, what in self._continuous
+        )
+        return b"".join(encode(each) for each in replies if each and not self._is_corrupted())
+
     def brown_out(self, joint: int) -> None:
         """A hobby servo has nothing to restart, but the board that shares its supply has."""
         self._pulses: dict[int, int] = {}
         self.i2c_devices = {Pca9685().address: EmulatedPca9685()} if self._has_pca9685 else {}
         self._is_i2c_on = False
+        self._continuous: list[tuple[int, list[int]]] = []
+        """The address, register and count of each read that is repeated."""
+        self._interval, self._report_due = 0.019, 0.0
+        for imu in self._imus.values():
+            imu.reset()
         self._update_pulses()
 
     def _update_pulses(self) -> None:
@@ -109,6 +129,12 @@ class EmulatedBoard(Link):
                 self._write_pin(command & 0x0F, low | high << 7)
             case [firmata.I2C_CONFIG, *_]:
                 self._is_i2c_on = True
+            case [firmata.SAMPLING_INTERVAL, low, high]:
+                self._interval = max(low | high << 7, 10) / 1000
+            case [firmata.I2C_REQUEST, address, firmata.I2C_STOP_READING]:
+                self._continuous = [each for each in self._continuous if each[0] != address]
+            case [firmata.I2C_REQUEST, address, firmata.I2C_READ_CONTINUOUSLY, _, _, _, _]:
+                self._continuous.append((address, from_pairs(message.data[2:])))
             case [firmata.I2C_REQUEST, address, mode, _, _, *_] if self._is_i2c_on:
                 return self._transfer(address, mode, from_pairs(message.data[2:]))
             case [firmata.RESET]:
@@ -121,7 +147,7 @@ class EmulatedBoard(Link):
             self._pulses[pin] = value if value >= _LEAST_PULSE else as_angle
 
     def _transfer(self, address: int, mode: int, values: list[int]) -> Message | None:
-        device, (register, *rest) = self.i2c_devices.get(address), values
+        device, (register, *rest) = self._imus.get(address) or self.i2c_devices.get(address), values
         if mode & firmata.I2C_READ:
             data = device.read(register, rest[0]) if device and rest else []
             return Message(firmata.I2C_REPLY, to_pairs(address, register, *data))

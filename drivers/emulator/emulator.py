@@ -11,12 +11,15 @@ from typing import Any, Self
 from ...core.arrays import Array
 from ...core.quantities.kinds import Point
 from ..driver import Setup
+from ..rig.description import ImuWiring
 from ..servos.control_table import OVERLOAD
 from ..vision.opencv import single_threaded
 from ..vision.projection import Picture, Projection
+from .board import EmulatedBoard
 from .bus_servo import BusServo
 from .camera_layout import lay_out
 from .faults import Fault
+from .imu import EmulatedMpu6050
 from .renderer import Renderer
 from .rig_builder import build_servos, make_rig, with_cameras
 from .robot import STEP, EmulatedRobot
@@ -70,6 +73,8 @@ class Emulator:
             self._terminal = PseudoTerminal(self._link)
             stack.callback(self._terminal.close)
             self.rig = self.rig.model_copy(update={"port": self._terminal.path})
+            self._imu_terminal: PseudoTerminal | None = None
+            self.imu = self._add_imu(stack) if setup.robot.sensors.imu else None
             if cameras and setup.robot.sensors.tracker != "none":
                 stack.enter_context(single_threaded())
                 layout, renderers = lay_out(setup.robot, setup.world, places, setup.seed), {}
@@ -80,6 +85,19 @@ class Emulator:
                 server = stack.enter_context(closing(StreamServer(self._feeds)))
                 self.rig = with_cameras(self.rig, layout, renderers, server, setup.robot)
             self._resources = stack.pop_all()
+
+    def _add_imu(self, stack: ExitStack) -> EmulatedMpu6050:
+        """Put an IMU in the head: on the servos' board, or else on one of its own."""
+        board, wiring = self._link, ImuWiring(forward="-y", up="z")  # As it happens to fit.
+        if not isinstance(board, EmulatedBoard):
+            board = EmulatedBoard([], has_pca9685=False)
+            self._imu_terminal = stack.enter_context(closing(PseudoTerminal(board)))
+            wiring = wiring.model_copy(update={"port": self._imu_terminal.path})
+        at_rest = self._body.simulator.imu_sample
+        assert at_rest is not None
+        board.add_imu(wiring.address, imu := EmulatedMpu6050(wiring, at_rest, self._setup.seed))
+        self.rig = self.rig.model_copy(update={"imu": wiring})
+        return imu
 
     @property
     def time(self) -> float:
@@ -100,6 +118,8 @@ class Emulator:
         while self._is_serving:
             self._apply_due_faults(is_running)
             self._terminal.serve(due)
+            if self._imu_terminal is not None:
+                self._imu_terminal.serve(0.0)
             now = time.perf_counter()
             if now - watched > _WATCHDOG_PERIOD:
                 watched = now
@@ -110,7 +130,9 @@ class Emulator:
                 if is_running:
                     self._body.step()
                     self._poses.append((due, self._body.simulator.true_backbone().copy()))
-                due += STEP if is_running else _WATCHDOG_PERIOD
+                    if self.imu and (sample := self._body.simulator.imu_sample) is not None:
+                        self.imu.feel(sample, STEP)
+                due += STEP if is_running or self.imu else _WATCHDOG_PERIOD
 
     def stop(self) -> None:
         """Make `serve` return."""
@@ -192,5 +214,7 @@ class Emulator:
                 # Two webcams of one make give pictures of one size, so that does not show it.
                 for feed, lens in zip(feeds, self.rig.calibration.values(), strict=True):
                     feed.size = lens.resolution
+            case "imu" if self.imu is not None:
+                self.imu.is_connected = False
             case "hide":
                 self._hidden.add(index)

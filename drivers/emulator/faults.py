@@ -22,6 +22,7 @@ KINDS = {
     "shift": "camera",
     "swap": None,
     "hide": "marker",
+    "imu": None,
 }
 """Each kind of fault, and what it needs after its colon."""
 _EXAMPLES = {"servo": "7", "share": "2%", "camera": "1", "marker": "3"}
@@ -53,6 +54,8 @@ def read_fault(text: str, rig: Rig) -> Fault:
         raise ValueError("a PWM servo has no protection from an overload. Try silent")
     if kind == "swap" and not rig.cameras:
         raise ValueError("swap needs cameras, and there are none")
+    if kind == "imu" and not rig.imu:
+        raise ValueError("the robot has no IMU")
     if needs is None:
         if which:
             raise ValueError(f"{kind} takes only a time, as in {kind}@5s")

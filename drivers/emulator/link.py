@@ -17,6 +17,10 @@ class Link(ABC):
     def exchange(self, data: bytes, baud: int, now: float) -> tuple[bytes, float]:
         """What comes back for these bytes, and how long the wire is busy with it all, in s."""
 
+    def report(self, now: float) -> bytes:
+        """What it sends unasked, if anything is due by a `perf_counter` time."""
+        return b""
+
     @abstractmethod
     def brown_out(self, joint: int) -> None:
         """Restart whatever a dip in the supply at one joint would."""

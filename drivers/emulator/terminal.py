@@ -49,6 +49,8 @@ class PseudoTerminal:
         master, slave = self._ends
         if is_ready:
             self._receive(os.read(master, 4096), _baud_of(slave))
+        if report := self._link.report(time.perf_counter()):
+            self._replies.append((0.0, report))
         while self._replies and self._replies[0][0] <= time.perf_counter():
             with suppress(BlockingIOError):  # Nobody is reading, and the buffer is full.
                 os.write(master, self._replies.pop(0)[1])

@@ -3,7 +3,8 @@
 import math
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,12 +15,15 @@ from ...core.limiter import limit
 from ...core.messages import Command, Observation
 from ..dependencies import require
 from ..driver import Driver, DriverFault, Setup
+from ..ros.node import ros_module
 from ..servos.families import FAMILIES
 from ..servos.interface import ServoFamily
 from ..servos.models import weaker_than
 from .description import Rig
+from .imu import RigImu
 from .joints import Joints
 from .limits import HOW_TO_DESCEND, LimitMonitor
+from .pose_topic import PoseTracker
 from .rate import Rate
 
 if TYPE_CHECKING:
@@ -42,7 +46,7 @@ def to_stderr(text: str) -> None:
 
 
 class RigDriver(Driver):
-    """Servos on a serial port and, if the rig has any, overhead cameras.
+    """Servos, and whichever of cameras, motion capture and an IMU the rig has.
 
     `log` is given what the operator should know: warnings, and how the run has left the robot.
     `family` is the class for a plugin's servos.
@@ -58,11 +62,14 @@ class RigDriver(Driver):
         super().__init__(setup)
         if rig.cameras:
             require("cv2")
+        if rig.uses_ros:
+            ros_module("rclpy")
         self._rig, self._log = rig, log
         self._servos = (family or FAMILIES[rig.family])(rig, setup.period)
         self._limits = LimitMonitor(self._servos, log)
         self._joints = Joints(rig, setup.robot)
-        self._tracker: Tracker | None = None
+        self._tracker: Tracker | PoseTracker | None = None
+        self._imu: RigImu | None = None
         self._rate = Rate(setup.period)
         self._sent: Command | None = None
         """The last command sent. None until the servos have been touched."""
@@ -78,13 +85,17 @@ class RigDriver(Driver):
         held = self._held_grip()
         gripping = held is not None
         self._limits.check(Command(self._angles(), gripping), time.perf_counter())
-        if self._rig.cameras:
-            self._open_cameras(gripping)
-        # The body may have been moved while the cameras were opening.
+        with self._unless_gripping(gripping, "no IMU"):
+            self._open_imu(gripping)
+        with self._unless_gripping(gripping, "no cameras" if self._rig.cameras else "no pose"):
+            self._open_tracker()
+        # The body may have been moved while the sensors were opening.
         servos.read(math.inf)
         goals = servos.readings.angles.copy() if held is None else held
         self._sent = Command(self._joints.from_servos(goals), gripping)
         servos.engage(goals, self.setup.robot, gripping)
+        if self._imu is not None:
+            self._imu.restart()
         self._start_time = self._observed_at = time.perf_counter()
         self._limits.start(self._start_time)
         self._rate = Rate(self.setup.period)
@@ -100,13 +111,17 @@ class RigDriver(Driver):
         if self._servos.has_feedback:
             if readings.misses.any():
                 observation.ages = np.maximum(now - readings.times, 0.0)
-            observation.torques = readings.torques * self._joints.signs
-            observation.temperatures = readings.temperatures.copy()
-            observation.voltages = readings.voltages.copy()
+            if not np.isnan(readings.torques).any():
+                observation.torques = readings.torques * self._joints.signs
+            if self._servos.has_health:
+                observation.temperatures = readings.temperatures.copy()
+                observation.voltages = readings.voltages.copy()
         else:
             observation.angles_estimated = True
         if self._tracker is not None:
             self._tracker.complete(observation, now)
+        if self._imu is not None:
+            observation.imu = self._imu.read(now)
         return observation
 
     def apply(self, command: Command) -> None:
@@ -142,6 +157,8 @@ class RigDriver(Driver):
             if self._sent is not None:
                 self._make_safe(gripping or self._sent.grip)
         finally:
+            if self._imu is not None:
+                self._imu.close()
             self._servos.disconnect()
             if self._tracker is not None:
                 self._tracker.close()
@@ -177,19 +194,43 @@ class RigDriver(Driver):
         self._log(f"warning: {found}, which is taken for a grip on a pole. {cure}")
         return held
 
-    def _open_cameras(self, gripping: bool) -> None:
-        """Start tracking. Cameras that are dead or have moved must not keep a robot up a pole."""
-        from ..vision.tracker import Tracker  # OpenCV is imported only when it is needed.
-
-        tracker = Tracker(self._rig, self.setup.robot, self.setup.world.map(), self._log)
+    @contextmanager
+    def _unless_gripping(self, gripping: bool, lack: str) -> Iterator[None]:
+        """A sensor that is dead or has moved must not keep a robot up a pole."""
         try:
-            tracker.open(self._angles(), self._rig.limits.frame_age)
+            yield
         except DriverFault as fault:
             if not gripping:
                 raise
-            self._log(f"warning: {fault}. The run goes on with no cameras, so that it can descend")
-        else:
-            self._tracker = tracker
+            self._log(f"warning: {fault}. The run goes on with {lack}, so that it can descend")
+
+    def _open_imu(self, gripping: bool) -> None:
+        if self._rig.imu is None:
+            return
+        with ExitStack() as stack:
+            imu = stack.enter_context(closing(RigImu(self._rig, self._servos, self._log)))
+            for finding in imu.check(imu.zero()):
+                if finding.severity == "error":
+                    raise DriverFault(finding.message)
+                if finding.severity == "warning" and not gripping:
+                    self._log(f"warning: {finding.message}")
+            self._imu = imu
+            stack.pop_all()
+
+    def _open_tracker(self) -> None:
+        rig, robot = self._rig, self.setup.robot
+        if rig.pose:
+            with ExitStack() as stack:
+                poses = stack.enter_context(closing(PoseTracker(rig.pose, robot)))
+                poses.open()
+                self._tracker = poses
+                stack.pop_all()
+        elif rig.cameras:
+            from ..vision.tracker import Tracker  # OpenCV is imported only when it is needed.
+
+            cameras = Tracker(rig, robot, self.setup.world.map(), self._log)
+            cameras.open(self._angles(), rig.limits.frame_age)
+            self._tracker = cameras
 
     def _check_pose(self) -> None:
         """Refuse a joint that reads far outside its range, which means a wrong horn or offset."""

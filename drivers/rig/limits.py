@@ -108,7 +108,9 @@ def _check_ages(servos: ServoFamily, now: float) -> None:
     silent = [rig.label(int(joint)) for joint in np.flatnonzero(missing)]
     who = "every servo" if missing.all() else ", ".join(silent)
     verb = "have" if len(silent) > 1 and not missing.all() else "has"
+    is_ros = rig.family == "ros"
+    check = f"whatever publishes {rig.ros.states}" if is_ros else "the power and the cables"
     raise DriverFault(
         f"{who} {verb} been silent for {age:.2f} s, past the limit of "
-        f"{rig.limits.reading_age:g} s. Check the power and the cables"
+        f"{rig.limits.reading_age:g} s. Check {check}"
     )

@@ -1,7 +1,7 @@
 """The half of a rig file that describes the servos and their bus."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from annotated_types import Ge, Le, MinLen
 from pydantic import Field, model_validator
@@ -20,13 +20,16 @@ from ...core.quantities.kinds import (
 Gain = Annotated[int, Ge(0), Le(16383)]
 Pulse = Annotated[Duration, Ge(0.0004), Le(0.0026)]
 FIRMATA_BAUD = 57_600
+_DERIVED: Any = None
 
 
 class ServoWiring(Description):
     """The servo at one joint."""
 
-    id: Annotated[int, Ge(0), Le(252)]
+    id: Annotated[int, Ge(0), Le(252)] = _DERIVED
     """Its address on the bus. For a PWM servo, its pin, or its channel of the PCA9685."""
+    name: str | None = None
+    """For the family `ros`, in place of an id: the joint's name in the messages."""
     sign: int = 1
     """-1 where it turns against the joint's direction. It multiplies the robot file's sign."""
     offset: Annotated[Angle, Ge(-math.pi / 2), Le(math.pi / 2)] = 0.0
@@ -40,6 +43,8 @@ class ServoWiring(Description):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.id is None and self.name is None:
+            raise FieldError("id", "a servo needs 'id', a whole number")
         if self.sign not in (1, -1):
             raise FieldError("sign", f"sign must be 1 or -1, not {self.sign}")
         if self.min_pulse >= self.max_pulse:
@@ -90,6 +95,17 @@ class Pca9685(Description):
     """Of its oscillator. If every pulse measures 4% short, raise this by 4%."""
 
 
+class JointTopics(Description):
+    """The ROS 2 topics of a robot that has a driver of its own."""
+
+    states: str = "/joint_states"
+    """Where it publishes sensor_msgs/JointState."""
+    commands: str = "/forward_position_controller/commands"
+    """Where it takes its goals."""
+    message: Literal["Float64MultiArray", "JointTrajectory", "JointState"] = "Float64MultiArray"
+    """The type of those. An array has no names, so list the servos in the controller's order."""
+
+
 class Limits(Description):
     """What ends a run with a fault, and how gently it begins."""
 
@@ -118,12 +134,18 @@ class Limits(Description):
 class ServoRig(Description):
     """The servos of one real robot, and the bus that they are on."""
 
-    port: str
-    """A serial device such as /dev/ttyUSB0 or COM3, or any URL that pyserial opens."""
+    port: str = _DERIVED
+    """A serial device such as /dev/ttyUSB0 or COM3, or a URL for pyserial. `ros` needs none."""
     baud: Annotated[int, POSITIVE] = 1_000_000
     """Of the bus. `serpenoid doctor --fix` sets the servos to it. For `pwm` it is 57600."""
     family: Literal[
-        "dynamixel_x", "dynamixel_xl320", "dynamixel_ax", "dynamixel_mx", "feetech_sts", "pwm"
+        "dynamixel_x",
+        "dynamixel_xl320",
+        "dynamixel_ax",
+        "dynamixel_mx",
+        "feetech_sts",
+        "pwm",
+        "ros",
     ] = "dynamixel_x"
     """The kind of servo. A plugin may add another."""
     model: str | None = None
@@ -132,6 +154,8 @@ class ServoRig(Description):
     """Models that the catalogue lacks, by name."""
     pca9685: Pca9685 | None = None
     """The board that PWM servos are on, unless they are on the Arduino's own pins."""
+    ros: JointTopics = Field(default_factory=JointTopics)
+    """For the family `ros`."""
     servos: Annotated[tuple[ServoWiring, ...], MinLen(1)]
     """One for each joint, from the head."""
     gains: Gains = Field(default_factory=Gains)
@@ -145,6 +169,23 @@ class ServoRig(Description):
             vars(self)["baud"] = FIRMATA_BAUD
         return self
 
+    @model_validator(mode="after")
+    def _check_addresses(self) -> Self:
+        if self.family == "ros":
+            if unnamed := [n for n, servo in enumerate(self.servos, 1) if not servo.name]:
+                raise FieldError("servos", f"joint {unnamed[0]} needs 'name', as ROS knows it")
+            numbered = (s.model_copy(update={"id": n}) for n, s in enumerate(self.servos, 1))
+            vars(self).update(port=self.port or "", servos=tuple(numbered))
+        elif "ros" in self.model_fields_set:
+            raise FieldError(
+                "ros", "these topics are for joints that ROS drives. Write family: ros"
+            )
+        elif self.port is None:
+            raise FieldError("port", "a rig needs 'port', such as /dev/ttyUSB0 or COM3")
+        elif None in self.ids:
+            raise FieldError("servos", f"joint {self.ids.index(_DERIVED) + 1} needs 'id'")
+        return self
+
     @property
     def ids(self) -> list[int]:
         """Each servo's address on the bus, from the head."""
@@ -152,4 +193,5 @@ class ServoRig(Description):
 
     def label(self, joint: int) -> str:
         """How messages name the servo at an index."""
-        return f"servo {self.servos[joint].id} (joint {joint + 1})"
+        servo = self.servos[joint]
+        return f"servo {servo.name or servo.id} (joint {joint + 1})"

@@ -4,6 +4,7 @@ from . import tables
 from .chain import BusChain
 from .interface import ServoFamily
 from .pwm import PwmServos
+from .ros import RosJoints
 
 
 class DynamixelX(BusChain):
@@ -38,6 +39,14 @@ class FeetechSts(BusChain):
 
 FAMILIES: dict[str, type[ServoFamily]] = {
     family.keyword: family
-    for family in (DynamixelX, DynamixelXl320, DynamixelAx, DynamixelMx, FeetechSts, PwmServos)
+    for family in (
+        DynamixelX,
+        DynamixelXl320,
+        DynamixelAx,
+        DynamixelMx,
+        FeetechSts,
+        PwmServos,
+        RosJoints,
+    )
 }
 """By the name that a rig file gives as its `family`."""

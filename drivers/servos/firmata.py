@@ -14,9 +14,9 @@ ANALOG, PIN_MODE, VERSION, RESET = 0xE0, 0xF4, 0xF9, 0xFF
 START_SYSEX, END_SYSEX = 0xF0, 0xF7
 CAPABILITY_QUERY, CAPABILITIES, PIN_QUERY, PIN_STATE, EXTENDED_ANALOG = range(0x6B, 0x70)
 SERVO_CONFIG, I2C_REQUEST, I2C_REPLY, I2C_CONFIG, FIRMWARE = 0x70, 0x76, 0x77, 0x78, 0x79
-STRING = 0x71
+STRING, SAMPLING_INTERVAL = 0x71, 0x7A
 OUTPUT_MODE, SERVO_MODE = 1, 4
-I2C_READ = 0x08
+I2C_READ, I2C_READ_CONTINUOUSLY, I2C_STOP_READING = 0x08, 0x10, 0x18
 END_OF_PIN = 0x7F
 
 _MAX_SYSEX_BYTES = 4096
@@ -85,6 +85,8 @@ class Board:
 
     def __init__(self, port: Port) -> None:
         self.port, self.decoder = port, Decoder()
+        self.listeners: list[Callable[[Message], None]] = []
+        """Each is shown every message, whoever reads the port. So two devices share a board."""
         attempts = round(_BOOT_TIME / _REPLY_TIME)
         reply = self.ask(Message(FIRMWARE), lambda each: each.command == FIRMWARE, attempts)
         if reply is None:
@@ -100,7 +102,7 @@ class Board:
 
     def receive(self) -> list[Message]:
         """The messages that have arrived. It does not wait."""
-        return self.decoder.feed(self.port.read())
+        return self._read(0)
 
     def ask(
         self, query: Message, answers: Callable[[Message], bool], attempts: int = _ATTEMPTS
@@ -111,7 +113,7 @@ class Board:
             deadline, is_late = self.port.write(encode(query)) + _REPLY_TIME, False
             while not is_late:
                 is_late = time.perf_counter() > deadline
-                if found := next(filter(answers, self.decoder.feed(self.port.read(1))), None):
+                if found := next(filter(answers, self._read(1)), None):
                     return found
         return None
 
@@ -123,15 +125,48 @@ class Board:
         pins = reply.data.split(bytes([END_OF_PIN]))
         return [pin for pin, modes in enumerate(pins) if SERVO_MODE in modes[::2]]
 
+    def read_registers(self, address: int, register: int, count: int = 1) -> list[int] | None:
+        """Read registers of an I²C device, or return None if it does not answer.
+
+        StandardFirmata 2.4 then sends a complaint, and after it a reply full of stale bytes.
+        """
+        heard: list[int] = []
+
+        def is_reply(message: Message) -> bool:
+            heard.append(message.command)
+            return i2c_data(message, address, register) is not None
+
+        self.send(Message(I2C_CONFIG, to_pairs(0)))
+        reply = self.ask(i2c_read(address, register, count), is_reply, 1)
+        if reply is None or STRING in heard:
+            return None
+        return i2c_data(reply, address, register) or None
+
+    def write_registers(self, address: int, register: int, *values: int, mask: int = 0xFF) -> bool:
+        """Write registers of an I²C device. Returns whether the bits of `mask` read back so."""
+        for _ in range(_ATTEMPTS):
+            self.send(Message(I2C_CONFIG, to_pairs(0)), i2c_write(address, register, *values))
+            found = self.read_registers(address, register, len(values)) or ()
+            if tuple(value & mask for value in found) == values:
+                return True
+        return False
+
+    def _read(self, wanted: int) -> list[Message]:
+        messages = self.decoder.feed(self.port.read(wanted))
+        for message in messages:
+            for listener in self.listeners:
+                listener(message)
+        return messages
+
 
 def i2c_write(address: int, register: int, *values: int) -> Message:
     """Write bytes to a device on the board's I²C bus."""
     return Message(I2C_REQUEST, bytes([address, 0]) + to_pairs(register, *values))
 
 
-def i2c_read(address: int, register: int, count: int = 1) -> Message:
+def i2c_read(address: int, register: int, count: int = 1, mode: int = I2C_READ) -> Message:
     """Ask for bytes of an I²C device, which `i2c_data` takes from the reply."""
-    return Message(I2C_REQUEST, bytes([address, I2C_READ]) + to_pairs(register, count))
+    return Message(I2C_REQUEST, bytes([address, mode]) + to_pairs(register, count))
 
 
 def i2c_data(message: Message, address: int, register: int) -> list[int] | None:

@@ -41,6 +41,10 @@ class ServoFamily(ABC):
     """The rates that the family can run at, with the usual one first."""
     has_feedback: ClassVar[bool] = True
     """Whether the readings are measured. If not, the angles are estimates and the rest is NaN."""
+    has_health: ClassVar[bool] = True
+    """Whether measured readings include temperatures and voltages."""
+    relaxing: ClassVar[str | None] = None
+    """What `stop` does in place of turning the torque off, if it cannot be sure to."""
     has_watchdog: ClassVar[bool] = False
     """Whether the servos stop by themselves when no more packets come."""
 

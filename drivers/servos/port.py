@@ -15,6 +15,7 @@ STOP_PATIENCE = 2.0
 """How long a port that has gone is waited for when the robot must be made safe, in s."""
 _POLL_TIME = 0.001
 """The timeout of one read of the port, in s, and so how often a deadline is looked at."""
+_MAX_READ = 4096
 _REOPEN_INTERVAL = 0.02
 _OPEN_ERRORS = {
     errno.ENOENT: "there is no such device. Is the adapter plugged in?",
@@ -65,11 +66,18 @@ class Port:
 
     def read(self, wanted: int = 0) -> bytes:
         """All that has arrived, after waiting up to a millisecond for `wanted` bytes."""
-        return self._attempt(lambda: self._serial.read(max(wanted, self._serial.in_waiting)))
+        return self._attempt(lambda: self._read(wanted))
 
     def close(self) -> None:
         with suppress(OSError):
             self._serial.close()
+
+    def _read(self, wanted: int) -> bytes:
+        data = self._serial.read(max(wanted, self._serial.in_waiting))
+        # A socket says only whether anything is waiting, and not how much.
+        while "://" in self.name and len(data) < _MAX_READ and self._serial.in_waiting:
+            data += self._serial.read(self._serial.in_waiting)
+        return data
 
     def _open(self) -> serial.Serial:
         # The timeout is fixed, since each change of it reconfigures the port.

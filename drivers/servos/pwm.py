@@ -15,7 +15,7 @@ from ...core.descriptions.servo import Servo
 from ...core.diagnostics import Diagnostic
 from ..driver import DriverFault
 from .description import FIRMATA_BAUD, ServoRig, ServoWiring
-from .firmata import Board, encode
+from .firmata import Board, Message, encode
 from .interface import Objection, SaveWiring, ServoFamily
 from .port import STOP_PATIENCE, Port, wire_time
 from .pwm_outputs import CHANNELS, Outputs, Pca9685Channels, Pins
@@ -48,6 +48,7 @@ class PwmServos(ServoFamily):
     keyword = "pwm"
     bauds = (FIRMATA_BAUD, 115_200, 250_000, 500_000, 1_000_000)
     has_feedback = False
+    relaxing = "the pulses have stopped. A digital servo may hold on until its power is off"
 
     def __init__(self, rig: ServoRig, period: float) -> None:
         super().__init__(rig, period)
@@ -62,7 +63,7 @@ class PwmServos(ServoFamily):
         """What the estimate goes by. None while no pulses are made."""
         self._heard_at = self._probed_at = 0.0
         self._unanswered = 0
-        self._has_clipped = False
+        self._has_clipped = self._has_stopped = False
 
     @classmethod
     def objections(cls, rig: ServoRig) -> Iterator[Objection]:
@@ -79,13 +80,16 @@ class PwmServos(ServoFamily):
             yield ("limits", key), f"PWM servos report nothing, so {key} could not be watched"
 
     @property
-    def _board(self) -> Board:
+    def board(self) -> Board:
+        """The Arduino, which is opened on first use."""
         self._port = self._port or Port(self.rig.port, self.rig.baud, self.rig.limits.reading_age)
-        self._open_board = self._open_board or Board(self._port)
+        if self._open_board is None:
+            self._open_board = Board(self._port)
+            self._open_board.listeners.append(self._hear)
         return self._open_board
 
     def connect(self) -> None:
-        self._outputs.check(self._board)
+        self._outputs.check(self.board)
         if (rate := self._highest_rate()) < 1 / self.period:
             raise DriverFault(
                 f"{self.rig.baud} baud carries these servos' pulses at {int(rate)} Hz at most, "
@@ -100,10 +104,10 @@ class PwmServos(ServoFamily):
 
     def engage(self, goals: Array, robot: Robot, gripping: bool) -> None:
         for joint, (id, pulse) in enumerate(self._pulses_for(goals).items()):
-            if not self._outputs.attach(self._board, id, pulse):
+            if not self._outputs.attach(self.board, id, pulse):
                 raise DriverFault(f"the board did not start the pulses of {self.rig.label(joint)}")
             time.sleep(ATTACH_GAP)
-        self._board.port.patience = self.rig.limits.reading_age
+        self.board.port.patience = self.rig.limits.reading_age
         self._servo, self._unanswered = robot.servo, 0
         self.readings.angles[:] = self._goals
         self.readings.times[:] = self._heard_at = time.perf_counter()
@@ -116,13 +120,13 @@ class PwmServos(ServoFamily):
             self._watch_board(now)
 
     def write(self, goals: Array, gripping: bool) -> None:
-        self._board.send(*self._outputs.messages(self._pulses_for(goals)))
+        self.board.send(*self._outputs.messages(self._pulses_for(goals)))
 
     def stop(self, gripping: bool) -> list[int]:
         if gripping:  # The board goes on making the last pulses by itself.
             return []
-        self._servo, self._board.port.patience = None, STOP_PATIENCE
-        return [self.rig.ids.index(id) for id in self._outputs.detach(self._board)]
+        self._servo, self.board.port.patience = None, STOP_PATIENCE
+        return [self.rig.ids.index(id) for id in self._outputs.detach(self.board)]
 
     def disconnect(self) -> None:
         if self._port is not None:
@@ -130,8 +134,8 @@ class PwmServos(ServoFamily):
         self._port = self._open_board = None
 
     def examine(self, fix: bool, save: SaveWiring | None = None) -> Iterator[Diagnostic]:
-        yield Diagnostic("ok", f"found {self._board.firmware} at {self.rig.baud} baud")
-        self._outputs.check(self._board)
+        yield Diagnostic("ok", f"found {self.board.firmware} at {self.rig.baud} baud")
+        self._outputs.check(self.board)
         self.models = [each for each in self.known_models(self.rig) if each.name == self.rig.model]
         where = "channel" if self.rig.pca9685 else "pin"
         for joint, servo in enumerate(self.rig.servos):
@@ -173,16 +177,22 @@ class PwmServos(ServoFamily):
         pulses = map(pulse_for, self.rig.servos, self._goals.tolist())
         return dict(zip(self.rig.ids, pulses, strict=True))
 
+    def _hear(self, message: Message) -> None:
+        """Take in what may be the answer to a probe."""
+        state = None if self._servo is None else self._outputs.is_pulsing(message)
+        self._has_stopped |= state is False
+        if state:
+            self._heard_at, self._unanswered = time.perf_counter(), 0
+
     def _watch_board(self, now: float) -> None:
         """Raises DriverFault if the board is silent, or has restarted and so makes no pulses."""
-        for state in map(self._outputs.is_pulsing, self._board.receive()):
-            if state is False:
-                raise DriverFault(
-                    "the pulses have stopped: the board has restarted, as after a brown-out, or "
-                    "lost its PCA9685. Check the wires, and give the servos a supply of their own"
-                )
-            if state:
-                self._heard_at, self._unanswered = now, 0
+        self.board.receive()
+        if self._has_stopped:
+            raise DriverFault(
+                "the pulses have stopped: the board has restarted, as after a brown-out, or "
+                "lost a device on its I²C bus. Check the wires, and give the servos a supply of "
+                "their own"
+            )
         age, limit = now - self._heard_at, self.rig.limits.reading_age
         if age > limit and self._unanswered > _MIN_PROBES:
             raise DriverFault(
@@ -191,4 +201,4 @@ class PwmServos(ServoFamily):
             )
         if now - self._probed_at >= _PROBE_PERIOD:
             self._probed_at, self._unanswered = now, self._unanswered + 1
-            self._board.send(self._outputs.probe())
+            self.board.send(self._outputs.probe())

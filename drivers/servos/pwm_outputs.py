@@ -132,7 +132,7 @@ class Pca9685Channels(Outputs):
 
     def check(self, board: Board) -> None:
         for _ in range(_ATTEMPTS):
-            if self._read(board, MODE1) is not None:
+            if board.read_registers(self._address, MODE1) is not None:
                 return
         raise DriverFault(
             f"no PCA9685 answers at address {self._address}. Check its power, SDA and SCL"
@@ -177,33 +177,6 @@ class Pca9685Channels(Outputs):
     def _bytes_of(self, pulse: float) -> bytes:
         return bytes(2) + round(pulse / self._count_time).to_bytes(2, "little")
 
-    def _read(self, board: Board, register: int, count: int = 1) -> list[int] | None:
-        """Read registers, or return None if the chip does not answer.
-
-        StandardFirmata 2.4 then sends a complaint, and after it a reply full of stale bytes.
-        """
-        heard: list[int] = []
-
-        def is_reply(message: Message) -> bool:
-            heard.append(message.command)
-            return firmata.i2c_data(message, self._address, register) is not None
-
-        board.send(Message(firmata.I2C_CONFIG, firmata.to_pairs(0)))
-        reply = board.ask(firmata.i2c_read(self._address, register, count), is_reply, 1)
-        if reply is None or firmata.STRING in heard:
-            return None
-        return firmata.i2c_data(reply, self._address, register) or None
-
     def _write(self, board: Board, register: int, *values: int) -> bool:
-        """Write registers, and read them back. MODE1's top bit is the chip's own."""
-        for _ in range(_ATTEMPTS):
-            board.send(
-                Message(firmata.I2C_CONFIG, firmata.to_pairs(0)),
-                firmata.i2c_write(self._address, register, *values),
-            )
-            found = self._read(board, register, len(values))
-            if found and register == MODE1:
-                found[0] &= 0x7F
-            if found == list(values):
-                return True
-        return False
+        mask = 0x7F if register == MODE1 else 0xFF  # Its top bit is the chip's own.
+        return board.write_registers(self._address, register, *values, mask=mask)

@@ -142,7 +142,7 @@ class CameraRig(Description):
     """The cameras above one real robot, and what they look for."""
 
     cameras: dict[str, Camera] = Field(default_factory=dict)
-    """Overhead cameras, by name. With none, missions that need a position are refused."""
+    """Overhead cameras, by name. They give the position, and see obstacles."""
     markers: Markers = Field(default_factory=Markers)
     """The coloured bands on the body."""
     obstacles: Obstacles = Field(default_factory=Obstacles)

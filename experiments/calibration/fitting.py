@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from statistics import fmean
 from typing import Any
@@ -63,6 +63,11 @@ def calibrate(
 
     A robot always gives the same fit. `candidates` is how many sidewinding waves to try.
     """
+    # Measuring a turn takes a heading, whatever sensors the robot has.
+    tracked = robot.sensors.model_copy(update={"tracker": "overhead", "imu": False})
+    if robot.sensors.tracker == "none":
+        fit = calibrate(robot.model_copy(update={"sensors": tracked}), progress, candidates)
+        return replace(fit, robot=robot.model_copy(update={"gaits": fit.robot.gaits}))
     if robot.undulates:
         progress("measuring the stride", 0.0)
         return _fit_planar(robot)
@@ -180,6 +185,14 @@ def _path_cost(measured: dict[str, float | None], robot: Robot) -> float:
     if time is None or offset is None:
         return math.inf
     return math.log(time) + 4 * offset / robot.length
+
+
+def with_measured(robot: Robot, **gaits: dict[str, float]) -> Robot:
+    """A copy of the robot with these values set in its gaits, and the rest of them kept."""
+    changed = {
+        name: getattr(robot.gaits, name).model_copy(update=each) for name, each in gaits.items()
+    }
+    return _with_gaits(robot, **dict(robot.gaits) | changed | {"fitted_to": _body_of(robot)})
 
 
 def _with_gaits(robot: Robot, **gaits: Any) -> Robot:

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.descriptions.robot import Robot
 from ...core.diagnostics import Source
 from ...missions.language.loader import prepare
-from ...missions.language.mission import Recipe
+from ...missions.language.mission import Mission, Recipe
 from ...missions.parsing.document import YamlMap, read_document
 from ...missions.parsing.problems import MissionError, Problems
 from ...missions.robots.writer import robot_text
@@ -129,18 +129,23 @@ def climb_per_radian(robot: Robot) -> float | None:
     return abs(float(np.polyfit(np.unwrap(phases), heights, 1)[0]))
 
 
-def _run(
-    robot: Robot, sections: str, watch: Callable[[Execution], bool] = lambda execution: False
-) -> Summary:
-    """Simulate the robot in a mission whose other `sections` are given as YAML.
-
-    `watch` is called after each tick, and returns True once it has seen enough.
-    """
+def mission_for(robot: Robot, sections: str, plugins: tuple[type, ...] = ()) -> Mission:
+    """A mission for a robot, whose other `sections` are given as YAML."""
     body = textwrap.indent(robot_text(robot), "  ")
     source = Source("<calibration>", f"time_limit: {_TIME_LIMIT}\nrobot:\n{body}{sections}")
     document = read_document(source, Problems())
     assert isinstance(document, YamlMap)
-    mission = prepare(Recipe(source.name, document=document), None)
+    return prepare(Recipe(source.name, plugins=plugins, document=document), None)
+
+
+def _run(
+    robot: Robot, sections: str, watch: Callable[[Execution], bool] = lambda execution: False
+) -> Summary:
+    """Simulate the mission that `mission_for` gives.
+
+    `watch` is called after each tick, and returns True once it has seen enough.
+    """
+    mission = mission_for(robot, sections)
     execution = Execution(mission, simulator(setup_of(mission)))
     try:
         while execution.ending is None:

@@ -116,6 +116,7 @@ class MissionBuilder:
             estimators=estimators,
             signals=self.scope.signals,
             drivers=self._extensions.drivers,
+            sensors=self._extensions.sensors,
             tree=tree,
             scope=self.scope,
             sources=sources,

@@ -11,6 +11,7 @@ from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.diagnostics import Diagnostic, Source
 from ...drivers.driver import Driver
+from ...drivers.sensor import Sensor
 from ..parsing.document import YamlMap
 from ..parsing.files import Files
 from ..parsing.values import Scope
@@ -74,6 +75,8 @@ class Mission:
     """Each input's default, which is None if it begins unknown."""
     staged_inputs: tuple[StagedInput, ...] = ()
     """The world's input events, in order of time."""
+    sensors: Mapping[str, type[Sensor]] = field(default_factory=dict)
+    """The sensors that plugins add, by name."""
 
     @property
     def drawn(self) -> dict[str, Any]:

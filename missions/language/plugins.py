@@ -26,6 +26,7 @@ from ...behaviors.tree.modifiers import MAY_BE_HIDDEN, MODIFIERS
 from ...core.diagnostics import Source, Span
 from ...core.quantities.parameters import parameters_of
 from ...drivers.driver import Driver
+from ...drivers.sensor import Sensor
 from ...drivers.servos.interface import ServoFamily
 from ..parsing.files import Files
 from ..parsing.problems import MissionError, Problems, error_at
@@ -39,7 +40,7 @@ IMPORT_LOCK = threading.RLock()
 Plugin = str | Path | ModuleType | type
 """A Python file, a module or its name, or one class."""
 
-_BASES = (Leaf, Estimator, Driver, ServoFamily, Behaviour)
+_BASES = (Leaf, Estimator, Driver, Sensor, ServoFamily, Behaviour)
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Extensions:
 
     registry: Registry = field(default_factory=Registry.built_in)
     drivers: dict[str, type[Driver]] = field(default_factory=dict)
+    sensors: dict[str, type[Sensor]] = field(default_factory=dict)
     families: dict[str, type[ServoFamily]] = field(default_factory=dict)
 
 
@@ -73,7 +75,7 @@ def _classes_of(plugin: Plugin, files: Files) -> list[type]:
     classes = [each for each in offered if isinstance(each, type) and issubclass(each, _BASES)]
     if not classes:
         name = getattr(plugin, "__name__", str(plugin))
-        wanted = "Leaf, Guard, Gait, Estimator, Driver, ServoFamily or py_trees Behaviour"
+        wanted = "Leaf, Guard, Gait, Estimator, Driver, Sensor, ServoFamily or py_trees Behaviour"
         raise error_at(Span(Source(name)), f"this plugin defines no {wanted}")
     return classes
 
@@ -153,10 +155,15 @@ def _place_of(declared: type) -> Span:
 
 
 def _register(original: type, extensions: Extensions, problems: Problems) -> None:
-    if issubclass(original, Driver | ServoFamily):
-        table: dict = extensions.drivers if issubclass(original, Driver) else extensions.families
-        table[vars(original).get("keyword", snake_case(original.__name__))] = original
-        return
+    tables: dict[type, dict] = {
+        Driver: extensions.drivers,
+        Sensor: extensions.sensors,
+        ServoFamily: extensions.families,
+    }
+    for base, table in tables.items():
+        if issubclass(original, base):
+            table[vars(original).get("keyword", snake_case(original.__name__))] = original
+            return
     try:
         declared = leaf_from_behaviour(original) if issubclass(original, Behaviour) else original
         _check_declaration(declared)

@@ -20,7 +20,7 @@ from ...behaviors.expressions.sustained import Sustained
 from ...behaviors.expressions.syntax import MAX_DEPTH, NAME_PATTERN, ExpressionError
 from ...core.diagnostics import Diagnostic
 from ...core.quantities.kinds import ANY, BARE_NUMBER, LENGTH, WORD, Kind, show
-from ...core.spelling import find_name, keyword, suggest
+from ...core.spelling import find_name, suggest
 from .document import MAX_VALUES, YamlList, YamlMap, YamlNode, YamlScalar, is_null
 from .keys import describe
 from .problems import MissionError, Problems, error_at
@@ -248,7 +248,7 @@ def _read_scalar(node: YamlScalar, kind: Kind, scope: Scope) -> Expression:
     is_signal = "." in text and text in scope.signals and fits(scope.signals[text].kind, kind)
     if not text.startswith("$") and (scope.only_constants or not is_signal):
         if kind.form == "word":
-            return constant(text, WORD, keyword(text) if keyword(text) in kind.choices else text)
+            return constant(text, WORD, find_name(text, kind.choices) or text)
         if kind.form == "pole" or (kind.form == "place" and not text.startswith("[")):
             hint = suggest(text, scope.poles, "poles")
             raise ExpressionError(f"there is no pole '{text}'.{hint}", 0, len(text))

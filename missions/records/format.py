@@ -32,6 +32,8 @@ class Field(NamedTuple):
     """The numbers in each row of an array. Rows go end to end, since plotters take no nesting."""
     decimals: int = 4
     """The decimal places to which an array is rounded."""
+    has_gaps: bool = False
+    """Whether an array may hold null, for what is unknown."""
 
 
 TIME = Field("time", "mission seconds", "number")
@@ -42,8 +44,11 @@ TABLES = {
         Field("angles", "rad, of each joint from the head"),
         Field("ages", "s, of each joint's reading", decimals=3),
         Field("torques", "Nm", decimals=3),
-        Field("markers", "m: x, y, z of each marker in turn", width=3),
+        Field("markers", "m: x, y, z of each marker in turn", width=3, has_gaps=True),
         Field("marker_age", "s", "number"),
+        Field(
+            "imu", "rad/s and m/s²: the six values of each new sample, in the head's axes", width=6
+        ),
     ),
     "/command": (
         TIME,
@@ -63,6 +68,12 @@ TABLES = {
         Field("orientations", "w, x, y, z of each link's quaternion", width=4, decimals=3),
     ),
     "/aim": (TIME, Field("point", "m: x, y of what line of sight aims at", decimals=3)),
+    "/reckoning": (
+        TIME,
+        Field(
+            "markers", "m: x, y of points along the body, by dead reckoning", width=2, decimals=3
+        ),
+    ),
     "/scan": (
         TIME,
         Field("age", "s", "number"),

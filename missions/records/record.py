@@ -52,6 +52,8 @@ class Record:
     """The messages of the other topics, such as `log`, `variables`, `path` and `threats`."""
     summary: Json | None = None
     """The outcome, as `run --json` prints it. None if the record was cut short."""
+    reckoning: Table = field(default_factory=dict)
+    """Where dead reckoning put the body, while no tracker did."""
 
     @property
     def time(self) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...behaviors.estimators.line_of_sight import LineOfSight
+from ...behaviors.estimators.pose import PoseEstimator
 from ..runtime.execution import Execution
 from .format import TABLES, Json, Message, encode
 
@@ -18,7 +19,9 @@ Sample = tuple[Any, ...]
 A sample of `/signals` is the topic, the time, and a list with the value of each signal.
 """
 
-_OBSERVATION_FIELDS = attrgetter("time", "angles", "ages", "torques", "markers", "marker_age")
+_OBSERVATION_FIELDS = attrgetter(
+    "time", "angles", "ages", "torques", "markers", "marker_age", "imu"
+)
 _FLOATS = (float, np.floating)
 _SLOW_PERIOD = 0.5
 """Mission seconds between samples of `/servos` and the costly signals, which change slowly."""
@@ -33,6 +36,7 @@ class Sampler:
         """`tested` are the signals that the mission's expressions read. `pose_period` is in s."""
         run = self._run = execution.run
         self._driver, self._line_of_sight = execution.driver, run.estimator(LineOfSight)
+        self._pose = run.estimator(PoseEstimator)
         self._costly = [name for name in run.readers if name in _COSTLY_SIGNALS]
         self._cheap = [name for name in run.readers if name not in ("time", *_COSTLY_SIGNALS)]
         self._keys = [(name, *name.split(".", 1)) for name in self._cheap + self._costly]
@@ -79,6 +83,8 @@ class Sampler:
             return []
         self._last_pose_time = time
         samples: list[Sample] = [("/aim", time, aim)]
+        if self._pose.is_reckoned and self._pose.markers is not None:
+            samples.append(("/reckoning", time, self._pose.markers[:, :2]))
         if (backbone := driver.true_backbone()) is not None:
             orientations = driver.true_orientations()
             orientations = None if orientations is None else orientations.copy()

@@ -1,7 +1,8 @@
 """The JSON Schema of each topic.
 
 They keep to what Foxglove's parser takes: one type for each key, and no list of lists. So a value
-that is unknown is left out, and a key whose type varies is not listed.
+that is unknown is left out, and a key whose type varies is not listed. An array that may hold null
+is under `patternProperties`, which validators read and Foxglove does not.
 """
 
 from ...behaviors.estimator import Signal
@@ -53,11 +54,15 @@ def schemas_of(mission: Mission) -> dict[str, Json]:
 
 def _table(fields: tuple[Field, ...]) -> Json:
     keys: Json = {}
-    for name, help, form, _, _ in fields:
+    patterns: Json = {}
+    for name, help, form, _, _, has_gaps in fields:
+        if has_gaps:
+            patterns[f"^{name}$"] = _numbers(help) | {"items": {"type": ["number", "null"]}}
+            continue
         keys[name] = _numbers(help) if form == "array" else {"type": form, "description": help}
         if form == "object":
             keys[name] |= _object(**{key: {"type": "number"} for key in _GAIT_KEYS})
-    return _object(**keys)
+    return _object(**keys) | ({"patternProperties": patterns} if patterns else {})
 
 
 def _signals(mission: Mission, time: Json) -> Json:
@@ -84,5 +89,4 @@ def _number(description: str) -> Json:
 
 
 def _numbers(description: str) -> Json:
-    items = {"type": "number", "nullable": True}
-    return {"type": "array", "items": items, "description": description}
+    return {"type": "array", "items": {"type": "number"}, "description": description}

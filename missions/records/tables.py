@@ -15,7 +15,7 @@ Table = dict[str, NDArray[Any]]
 def tabulate(rows: list[Json], fields: Sequence[Field]) -> Table:
     """Turn the messages of a sampled topic into a table, with NaN for what is missing."""
     table: Table = {}
-    for name, _, form, width, _ in fields:
+    for name, _, form, width, *_ in fields:
         if form == "object":
             mappings = [row[name] for row in rows]
             for key in dict.fromkeys(key for mapping in mappings for key in mapping):

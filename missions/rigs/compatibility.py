@@ -21,8 +21,8 @@ class _Need(NamedTuple):
     """Something that a rig may lack."""
 
     noun: str
-    flag: str
-    """The attribute of a leaf's `Use` that asks for it."""
+    flag: str | None
+    """The attribute of a leaf's `Use` that asks for it, if there is one."""
     signals: tuple[str, ...]
     """The signals that rest on it, or the estimators whose signals all do."""
 
@@ -30,11 +30,11 @@ class _Need(NamedTuple):
 _POSITION = _Need(
     "the robot's position",
     "needs_position",
-    ("robot.x", "robot.y", "robot.heading", "robot.speed", "los", "ptem"),
+    ("robot.x", "robot.y", "robot.heading", "robot.speed", "robot.uncertainty", "los", "ptem"),
 )
-_FEEDBACK = _Need(
-    "feedback", "needs_feedback", ("robot.torque", "robot.temperature", "robot.voltage")
-)
+_FEEDBACK = _Need("feedback", "needs_feedback", ("robot.torque",))
+_HEALTH = _Need("feedback", None, ("robot.temperature", "robot.voltage"))
+_IMU = _Need("an IMU", None, ("robot.falling",))
 
 
 def real_robot(mission: Mission, rig: str | os.PathLike[str]) -> Callable[[Setup], Driver]:
@@ -85,8 +85,11 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
             f"{robot.name}, which is {robot.length * 100:g} cm long. Use fewer or narrower ones",
         )
     name = file.root.source.name
-    lacks = [(_POSITION, f"{name} has no cameras")] * (not rig.cameras)
-    lacks += [(_FEEDBACK, f"the servos of {name} report nothing")] * (not file.family.has_feedback)
+    family, mute = file.family, f"the servos of {name} report nothing"
+    lacks = [(_POSITION, f"{name} has no cameras, imu or pose")] * (not rig.has_position)
+    lacks += [(_FEEDBACK, mute), (_HEALTH, mute)] * (not family.has_feedback)
+    lacks += [(_HEALTH, "joint states have no temperature or voltage")] * (not family.has_health)
+    lacks += [(_IMU, f"{name} has none")] * (not rig.imu)
     for need, why in lacks:
         for spec, what in _users(mission.tree, need):
             written = spec.as_written()
@@ -117,7 +120,7 @@ def _users(tree: NodeSpec, need: _Need) -> Iterator[tuple[NodeSpec, str]]:
         expressions = [*spec.arguments.values(), *spec.modifiers.values()]
         names = [keyword(read.text) for each in expressions for read in each.reads]
         signal = next((n for n in names if {n, n.partition(".")[0]} & {*need.signals}), None)
-        if spec.use is not None and getattr(spec.use, need.flag):
+        if spec.use is not None and need.flag and getattr(spec.use, need.flag):
             yield spec, spec.type
         elif signal is not None:
             yield spec, signal

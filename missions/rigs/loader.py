@@ -131,7 +131,10 @@ def _with_paths_resolved(file: RigFile) -> Rig:
         for name, camera in rig.cameras.items()
     }
     model = rig.model and find_name(rig.model, _model_names(file))
-    return rig.model_copy(update={"port": resolved(rig.port), "model": model, "cameras": cameras})
+    changes = {"port": rig.port and resolved(rig.port), "model": model, "cameras": cameras}
+    if rig.imu and rig.imu.port:
+        changes["imu"] = rig.imu.model_copy(update={"port": resolved(rig.imu.port)})
+    return rig.model_copy(update=changes)
 
 
 def require_floor_markers(file: RigFile) -> None:

@@ -41,8 +41,11 @@ def write_emulated_rig(rig: Rig, path: Path) -> None:
 def rig_text(rig: Rig) -> str:
     """A whole rig file, with the port, the baud and whatever else was given."""
     fields = rig.model_dump(mode="json", exclude_unset=True, exclude={"calibration"})
-    fields = {"port": rig.port, "baud": rig.baud} | fields
+    if rig.family != "ros":
+        fields = {"port": rig.port, "baud": rig.baud} | fields
     for servo in fields["servos"]:
+        if rig.family == "ros":
+            del servo["id"]
         servo["offset"] = _in_degrees(servo.get("offset", 0))
     return _dump(fields) + (_calibration(rig.calibration) if rig.calibration else "")
 
@@ -103,9 +106,11 @@ def expire_emulated_rig(rig: Rig, path: Path) -> None:
     The pseudo-terminal's name will be used again, perhaps for somebody's shell.
     """
     with suppress(OSError, UnicodeError):
-        text, line = path.read_text("utf-8"), f"port: {rig.port}\n"
-        if line in text:
-            write_atomically(path, text.replace(line, "port: stopped-emulator\n"))
+        text = written = path.read_text("utf-8")
+        for port in filter(None, (rig.port, rig.imu and rig.imu.port)):
+            text = text.replace(f"port: {port}", "port: stopped-emulator")
+        if text != written:
+            write_atomically(path, text)
 
 
 def write_calibration(file: RigFile, models: Mapping[str, CameraModel]) -> None:

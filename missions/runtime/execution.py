@@ -19,6 +19,7 @@ from ...core.limiter import limit
 from ...core.messages import Command
 from ...core.quantities.kinds import show
 from ...drivers.driver import Driver, DriverFault
+from ...drivers.sensor import PluginSensors, Sensor
 from ..language.mission import Mission
 from .input_feed import InputFeed, InputQueue
 from .metrics import RunMetrics
@@ -67,6 +68,7 @@ class Execution:
         self._watchers = list(watchers)
         self._unstarted = list(watchers)
         self._inputs = InputFeed(mission, self.run, driver, inputs)
+        self._sensors = PluginSensors(mission.sensors, driver)
         self._metrics = RunMetrics(self.run, driver)
         self.goal = self.run.command
         """The proposal in force, before the limiter."""
@@ -135,6 +137,8 @@ class Execution:
         finally:
             with self._catching():
                 self.driver.close(self._is_gripping())
+            with self._catching():
+                self._sensors.close()
         self._start_watchers()  # The run may have been stopped before its first tick.
         summary = self._summarise()
         for watcher in self._watchers:
@@ -144,7 +148,7 @@ class Execution:
     def _observe(self, paused: bool) -> None:
         run = self.run
         if self._is_observing:
-            observation = self.driver.observe()
+            observation = self._sensors.complete(self.driver.observe())
             observation = observation.copy() if self.driver.may_reuse_arrays else observation
             run.dt = observation.time - run.observation.time
             run.observation = observation
@@ -157,10 +161,11 @@ class Execution:
 
     def _open(self) -> None:
         run = self.run
+        self._sensors.open()
         in_force = self.driver.open()
         self._began = time.perf_counter()
         run.command = in_force or run.command
-        run.observation = self.driver.observe().copy()
+        run.observation = self._sensors.complete(self.driver.observe()).copy()
         self.goal = run.command = in_force or Command(run.observation.angles.copy())
         self._clock_offset = run.observation.time
         for estimator in run.estimators:
@@ -289,13 +294,14 @@ class Execution:
             return
         culprit = acting.spec if acting else self._running_node()
         raised = f"raised {type(error).__name__} at {self.run.time:.1f} s: {error}"
-        owner = raised_by(error, (Estimator, Driver))
+        owner = raised_by(error, (Estimator, Driver, Sensor))
         if acting:
             self._end("failure", f"{culprit.label} {raised}", culprit, error)
         elif isinstance(owner, Estimator):
             self._end("failure", f"the estimator {owner.keyword} {raised}", culprit, error)
         else:
-            self._end("fault", f"the {'driver' if owner else 'run'} {raised}", culprit, error)
+            who = "sensor" if isinstance(owner, Sensor) else "driver" if owner else "run"
+            self._end("fault", f"the {who} {raised}", culprit, error)
 
     def _end(
         self,

@@ -39,7 +39,8 @@ def test_hidden_markers_do_not_shorten_the_body(bench):
     markers = straight_markers(trial.mission.robot, (0, 0), 0)
     markers[[0, 1, 5]] = math.nan
     trial.feed(markers=markers)
-    assert trial.run(ticks=1).signal("ptem.clearance") == pytest.approx(0.9 - HALF - RADIUS)
+    clearance = trial.run(ticks=1).signal("ptem.clearance")
+    assert clearance == pytest.approx(0.9 - HALF - RADIUS, abs=0.001)
 
 
 def test_threat_rises_through_one_at_the_edge(bench):

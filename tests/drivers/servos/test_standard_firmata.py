@@ -12,6 +12,7 @@ import pytest
 from serpenoid.drivers import DriverFault
 from serpenoid.drivers.rig import Rig
 from serpenoid.drivers.rig.driver import RigDriver
+from serpenoid.drivers.rig.mpu6050 import Mpu6050
 from serpenoid.drivers.servos import firmata, pwm
 from serpenoid.missions import load
 from serpenoid.missions.runner import setup_of
@@ -86,7 +87,7 @@ def next_pose(execution):
         execution.tick()
     assert execution.ending is None
     sent = execution.driver._sent.angles
-    execution.driver._servos._board.servo_pins()  # Its reply comes once all before is acted on.
+    execution.driver._servos.board.servo_pins()  # Its reply comes once all before is acted on.
     return 1500 + 10 * (SIGNS * np.degrees(sent) + TRIMS)
 
 
@@ -106,7 +107,7 @@ def test_the_pulses_at_the_pins_are_what_the_gait_asked_for(uno, eventually, wri
     # The firmware's other interrupts can hold up the odd edge, which no driver can help.
     assert np.abs(np.median(errors, axis=1)).max() < 5
 
-    board = execution.driver._servos._board
+    board = execution.driver._servos.board
     execution.driver._servos.stop(gripping=False)
     board.servo_pins()
     uno.events()
@@ -135,8 +136,35 @@ def test_the_bytes_that_reach_a_pca9685_are_what_the_gait_asked_for(uno, eventua
 
 def test_a_pca9685_that_is_not_there_is_named(uno, eventually, write, monkeypatch):
     driver = start(uno, eventually, write, 0, pca9685={"address": 65}).driver
-    assert "StandardFirmata" in driver._servos._board.firmware
+    assert "StandardFirmata" in driver._servos.board.firmware
     monkeypatch.setattr(firmata, "_REPLY_TIME", 0.2)
     with pytest.raises(DriverFault, match="no PCA9685 answers at address 65"):
         driver.open()
+    driver.close(gripping=False)
+
+
+def test_an_mpu6050_is_read_beside_twelve_servos(uno, eventually, write):
+    driver = start(uno, eventually, write, 2).driver
+    board, samples = driver._servos.board, []
+    with pytest.raises(DriverFault, match="no MPU-6050 answers at address 105"):
+        Mpu6050(board, 105)
+    imu = Mpu6050(board, 104)
+    driver.open()
+    uno.events()
+    imu.take()
+    pulses = uno.wait_for(
+        eventually, lambda seen: samples.extend(imu.take()) or len(seen) > 12 * 20
+    )
+    board.servo_pins()
+    # The pulses are the board's clock: 50 a second on each pin.
+    assert len(samples) / len(pulses) * 12 * 50 == pytest.approx(100, rel=0.25)
+    g = 9.81 / 4096
+    assert samples[-1] == pytest.approx(
+        [*np.radians([10, -5, 0]), -1000 * g, 300 * g, 3950 * g], 1e-3
+    )
+    imu.close()
+    board.servo_pins()
+    imu.take()
+    board.servo_pins()
+    assert imu.take() == []
     driver.close(gripping=False)

@@ -3,6 +3,7 @@
 //
 // It prints the socket's port, and then a line of JSON for each pulse on pins 2 to 13, and for
 // each I²C write to address 0x40, where a plain file of registers stands in for a PCA9685.
+// Another at 0x68 stands in for an MPU-6050 that lies still, with a little noise.
 const fs = require("fs");
 const net = require("net");
 const avr = require(process.argv[2]);
@@ -31,13 +32,21 @@ for (const [config, firstPin] of [[avr.portDConfig, 0], [avr.portBConfig, 8]]) {
 }
 
 const twi = new avr.AVRTWI(cpu, avr.twiConfig, CLOCK);
-const registers = new Uint8Array(256);
+const devices = { 0x40: new Uint8Array(256), 0x68: new Uint8Array(256) };
+const imu = new DataView(devices[0x68].buffer);
+imu.setUint8(0x75, 0x68);
+[-1000, 300, 3950, 0, 164, -82, 0].forEach((count, n) => imu.setInt16(0x3b + 2 * n, count));
+let registers = null;
 let pointer = 0;
 let written = [];
 const afterAByte = (action) => cpu.addClockEvent(action, (9 * CLOCK) / twi.sclFrequency);
 twi.eventHandler = {
   start: () => twi.completeStart(),
-  connectToSlave: (address) => afterAByte(() => twi.completeConnect(address === 0x40)),
+  connectToSlave: (address) => {
+    registers = devices[address];
+    imu.setUint16(0x41, cpu.cycles % 65536); // The temperature.
+    afterAByte(() => twi.completeConnect(Boolean(registers)));
+  },
   writeByte(value) {
     if (written.push(value) === 1) pointer = value;
     else registers[pointer++ % 256] = value;
@@ -45,7 +54,7 @@ twi.eventHandler = {
   },
   readByte: () => afterAByte(() => twi.completeRead(registers[pointer++ % 256])),
   stop() {
-    if (written.length > 1) report({ i2c: written });
+    if (written.length > 1 && registers === devices[0x40]) report({ i2c: written });
     written = [];
     twi.completeStop();
   },

@@ -101,9 +101,12 @@ def test_other_tools_read_it_by_its_index_and_its_schemas(walk):
     assert index.statistics.message_end_time == 3e9
     for schema, channel, message in found[::7] + found[:20] + found[-5:]:
         assert (schema.encoding, channel.message_encoding) == ("jsonschema", "json")
-        # Foxglove takes one type for each key, so the schemas say `nullable` in its place.
-        standard = schema.data.replace(b'"number","nullable":true', b'["number","null"]')
-        jsonschema.Draft7Validator(json.loads(standard)).validate(json.loads(message.data))
+        declared = json.loads(schema.data)
+        jsonschema.Draft7Validator.check_schema(declared)
+        jsonschema.Draft7Validator(declared).validate(json.loads(message.data))
+        assert b"nullable" not in schema.data
+        # Foxglove's parser refuses a list of types.
+        assert '"type": [' not in json.dumps(declared["properties"])
 
 
 def test_each_message_index_points_at_its_messages(walk):
