@@ -18,6 +18,7 @@ from ..core.spelling import suggest
 from .estimator import Estimator, signals_of
 from .failure import Failure
 from .inputs import ANSWER, Inputs
+from .teleoperation import Operator
 
 if TYPE_CHECKING:
     from .tree.node import Node
@@ -52,6 +53,7 @@ class Context:
         """What one gait hands to the next: direction, phase, roll and the path in force."""
         self.variables = dict(variables)
         self.inputs = Inputs(inputs or {})
+        self.operator = Operator()
         self.messages: list[tuple[float, str]] = []
         """The time and text of each `log`."""
         self.estimators = list(estimators)

@@ -2,10 +2,17 @@
 
 from collections import deque
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 ANSWER = "answer"
 """The built-in input. Each value answers one `ask`, in the order of their arrival."""
+
+
+class Question(NamedTuple):
+    """What an `ask` wants to know. Its number tells it from the same words asked again."""
+
+    number: int
+    text: str
 
 
 class Inputs:
@@ -23,8 +30,13 @@ class Inputs:
         """Whether an event has yet to give an answer."""
         self.were_read = False
         """Whether the tree has read an input on this tick, and so may be waiting for one."""
-        self.is_asking = False
+        self.question: Question | None = None
+        """The question that the next answer is for."""
+
+    @property
+    def is_asking(self) -> bool:
         """Whether a question is waiting for its answer."""
+        return self.question is not None
 
     def read(self, name: str) -> Any:
         """An input's value, or None while it is unknown."""

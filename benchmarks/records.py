@@ -8,13 +8,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Locator, Page, sync_playwright
 from report import Row, report
 
 from serpenoid.cli.live import in_real_time
@@ -40,6 +40,11 @@ SCRUB = """async (stride) => {
   }
   return frames;
 }"""
+VIEWS: dict[str, Callable[[Page], Locator]] = {
+    "the outline": lambda page: page.get_by_role("button", name="Outline"),
+    "the graph": lambda page: page.get_by_role("button", name="Graph"),
+    "the whole graph at once": lambda page: page.get_by_label("Show the whole tree"),
+}
 
 
 def write_patrol(folder: Path) -> Path:
@@ -158,8 +163,8 @@ def lateness() -> tuple[float, float]:
     return float(alone), float(stalled)
 
 
-def browse(record: Path, chromium: str) -> tuple[float, list[float], list[float]]:
-    """Seconds from the command to a full page, and ms for each frame of a drag and of jumps."""
+def browse(record: Path, chromium: str) -> tuple[float, dict[str, tuple[list[float], list[float]]]]:
+    """Seconds from the command to a full page, and by view, ms for each frame of a drag and jumps."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.set_viewport_size({"width": 1440, "height": 900})
@@ -169,7 +174,11 @@ def browse(record: Path, chromium: str) -> tuple[float, list[float], list[float]
             page.wait_for_selector("#state[data-status=failure]")
             opened = time.perf_counter() - began
             page.get_by_label("Unfold all").click()
-            return opened, page.evaluate(SCRUB, 9), page.evaluate(SCRUB, 557)
+            frames = {}
+            for view, button in VIEWS.items():
+                button(page).click()
+                frames[view] = page.evaluate(SCRUB, 9), page.evaluate(SCRUB, 557)
+            return opened, frames
 
 
 def measure(folder: Path) -> Iterator[Row]:
@@ -197,13 +206,15 @@ def measure(folder: Path) -> Iterator[Row]:
     if (chromium := shutil.which("chromium")) is None:
         yield Row("Opening and scrubbing", "not measured: no chromium on PATH")
         return
-    opened, dragged, jumped = browse(folder / "30.mcap", chromium)
+    opened, frames = browse(folder / "30.mcap", chromium)
     nodes = len(list(load(patrol).tree.walk()))
     yield Row(f"Opening 30 min of {nodes} nodes", f"{opened:.1f} s", "≤ 5 s", opened <= 5)
-    median, slow = np.percentile(dragged, [50, 95])
-    result = f"median {median:.0f} ms, p95 {slow:.0f} ms"
-    yield Row("A frame of a drag from end to end", result, "median ≤ 34 ms", median <= 34)
-    yield Row("A frame of random jumps", f"median {np.median(jumped):.0f} ms")
+    for view, (dragged, jumped) in frames.items():
+        median, slow = np.percentile(dragged, [50, 95])
+        result = f"median {median:.0f} ms, p95 {slow:.0f} ms: {1e3 / np.mean(dragged):.0f} a second"
+        is_met = bool(np.mean(dragged) <= 1e3 / 30)
+        yield Row(f"Frames of a drag from end to end, in {view}", result, "≥ 30 a second", is_met)
+        yield Row("Frames of random jumps there", f"median {np.median(jumped):.0f} ms")
 
 
 if __name__ == "__main__":

@@ -3,31 +3,37 @@
 A replay is one long stretch and a live run is many short ones, so the page treats them alike.
 """
 
+import base64
 import math
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..core.arrays import Array
 from ..missions.records.format import Json, Message, encode
 from ..missions.records.reader import read_filtered
 from ..missions.records.record import Record
+from ..missions.records.signals_csv import joint_histories
 from ..missions.records.tables import Table
-from .body import MeasuredBody
+from .body import MeasuredBody, backs_of
 
 _HIDDEN_TOPICS = ("/scan", "/servos")
 _POSE_PERIOD = 0.1
 """Mission seconds between the poses of a real robot in a replay, as for a record's true poses."""
-_EVERY_COMMAND_UNTIL = 600.0
-"""The mission time in s after which commands are thinned to one a pose, to open long runs fast."""
+_EVERY_TICK_UNTIL = 300.0
+"""The mission time in s after which the joints are thinned to one a pose, to open long runs fast.
+"""
+_UNKNOWN = -32768
 
 
 def replay_lines(path: str | os.PathLike[str]) -> tuple[Record, bytes]:
     """Read a record for replay. Returns what was read, and the lines for the page."""
     record = read_filtered(path, _messages_shown)
-    stretch = stretch_line(record, MeasuredBody(record.mission["robot"]))
+    stretch = stretch_line(record, MeasuredBody(record.mission["robot"]), _POSE_PERIOD)
     return record, mission_line(record.mission, is_live=False) + stretch
 
 
@@ -36,20 +42,34 @@ def mission_line(mission: Json, is_live: bool) -> bytes:
     return encode({"mission": mission, "live": is_live}) + b"\n"
 
 
-def stretch_line(record: Record, body: MeasuredBody) -> bytes:
-    """A line that holds all that happened in the stretch of time that `record` covers."""
+def stretch_line(record: Record, body: MeasuredBody, pose_period: float = 0.0) -> bytes:
+    """A line that holds all that happened in the stretch of time that `record` covers.
+
+    A real robot's body is placed once in each `pose_period`, in s.
+    """
     is_simulated = "backbone" in record.truth
     if is_simulated:
         times, backbones = record.truth["time"], record.truth["backbone"]
+        orientations = record.truth.get("orientations")
+        backs = None if orientations is None else backs_of(orientations)
     else:
-        times, backbones = record.observation["time"], body.backbones(record)
+        seen = _thinned(record.observation, pose_period) if pose_period else record.observation
+        times, (backbones, backs) = seen["time"], body.place(replace(record, observation=seen))
     gait = {name: column for name, column in record.command.items() if name.startswith("gait.")}
     stretch = {
         "time": record.time,
         "signals": _columns(record.signals),
         "gait": {"time": record.command["time"], "values": _columns(gait)},
         "simulated": is_simulated,
-        "poses": {"time": times, "points": _shorten(backbones.ravel().round(3))},
+        "poses": {
+            "time": times,
+            "points": _shorten(backbones.ravel().round(3)),
+            "backs": None if backs is None else _packed(backs, 0.02),
+        },
+        "joints": {
+            name: {"time": times, "values": _packed(values, 1e-3 if name == "torque" else 1e-4)}
+            for name, (times, values) in joint_histories(record).items()
+        },
         "aim": record.aim,
         "changes": [(time, node, status, why) for time, node, _, status, why in record.changes],
         "events": record.events,
@@ -59,21 +79,30 @@ def stretch_line(record: Record, body: MeasuredBody) -> bytes:
 
 
 def _messages_shown(messages: Iterator[Message]) -> Iterator[Message]:
-    """Drop the messages that the page does not show.
-
-    Observations are the bulk of a record, and serve here only to draw a real robot.
-    """
+    """Drop the messages that the page does not show."""
     due = {"/observation": 0.0, "/command": 0.0} | dict.fromkeys(_HIDDEN_TOPICS, math.inf)
     for message in messages:
         time, topic, _ = message
         if topic in due:
             if time < due[topic]:
                 continue
-            if topic == "/observation" or time > _EVERY_COMMAND_UNTIL:
+            if time > _EVERY_TICK_UNTIL:
                 due[topic] = time + _POSE_PERIOD - 1e-6
-        elif topic == "/truth":
-            due["/observation"] = math.inf
         yield message
+
+
+def _thinned(table: Table, period: float) -> Table:
+    """The first row of each `period` seconds."""
+    _, rows = np.unique((table["time"] + 1e-6) // period, return_index=True)
+    return {name: column[rows] for name, column in table.items()}
+
+
+def _packed(values: Array, step: float) -> Json:
+    """An array as 16-bit multiples of a step, in base64. As JSON it would be slow to read."""
+    is_known = np.isfinite(values)
+    step = max(step, float(np.abs(values[is_known]).max(initial=0.0)) / 32767)
+    counts = np.where(is_known, np.round(values / step), _UNKNOWN).astype("<i2")
+    return {"step": step, "data": base64.b64encode(counts.tobytes()).decode()}
 
 
 def _columns(table: Table) -> Json:

@@ -1,7 +1,9 @@
-"""Serves the page and its run, with a thread for each request, so that none can hold up a tick.
+"""Serves the page and its run, with a thread for each connection, so that none holds up a tick.
 
 Any other site that is open in the browser can send requests to this port. So the Host must be
 ours, against DNS rebinding; an Origin must be the page's own; and orders need the run's token.
+New connections are taken at a bounded rate. One that has brought a good order is kept open, so the
+operator does not queue behind a flood.
 """
 
 import hmac
@@ -19,12 +21,19 @@ from http.server import BaseHTTPRequestHandler
 from typing import Any, Self
 from urllib.parse import urlsplit
 
+from .live.operator_orders import Conflict
 from .page import served_page
 from .spool import Spool
+from .throttle import LimitedLines, Throttle
 
 LOOPBACK = "127.0.0.1"
 _MAX_ORDER_BYTES = 1000
-"""The longest body that is read from a POST. A real order is a few dozen bytes."""
+"""The longest body that is read from a POST. A real order is under 200 bytes."""
+_MAX_HEADER_BYTES = 16_384
+_MAX_CONNECTIONS = 200
+"""Far more than any audience needs, and few enough to leave the run its file descriptors."""
+_MAX_RATE = 200
+"""Connections a second, and orders a second. A request takes about 0.3 ms to answer."""
 _CLOSE_TIMEOUT = 3.0
 """Seconds that open pages get to receive the end of the run."""
 
@@ -33,12 +42,13 @@ class Server(socketserver.ThreadingTCPServer):
     """The HTTP server. It binds at once, or raises OSError, and serves inside a `with` block."""
 
     daemon_threads = True
+    request_queue_size = 128
     allow_reuse_address = sys.platform != "win32"  # There it would let two servers share a port.
 
     def __init__(
         self, host: str = LOOPBACK, port: int = 0, submit: Callable[[Any], None] | None = None
     ) -> None:
-        """`submit` takes an order for a live run, and raises ValueError if it makes no sense."""
+        """`submit` takes an order for a live run, or raises ValueError or Conflict."""
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         super().__init__((host, port), _Handler)
         self.spool, self.submit = Spool(), submit
@@ -46,6 +56,8 @@ class Server(socketserver.ThreadingTCPServer):
         self.token = secrets.token_urlsafe(16)
         self._host = host.lower()
         self._address = ipaddress.ip_address(self.socket.getsockname()[0])
+        self._connections = threading.BoundedSemaphore(_MAX_CONNECTIONS)
+        self._arrivals, self.orders = Throttle(_MAX_RATE), Throttle(_MAX_RATE)
 
     @property
     def is_private(self) -> bool:
@@ -74,6 +86,16 @@ class Server(socketserver.ThreadingTCPServer):
         except ValueError:
             return False
 
+    def verify_request(self, request: Any, client_address: Any) -> bool:
+        self._arrivals.wait()
+        return self._connections.acquire(blocking=False)
+
+    def finish_request(self, request: Any, client_address: Any) -> None:
+        try:
+            super().finish_request(request, client_address)
+        finally:
+            self._connections.release()
+
     def handle_error(self, request: Any, client_address: Any) -> None:
         if not isinstance(sys.exception(), OSError):  # A browser may close at any moment.
             super().handle_error(request, client_address)
@@ -94,6 +116,14 @@ class _Handler(BaseHTTPRequestHandler):
     server: Server  # pyright: ignore[reportIncompatibleVariableOverride]
     timeout = 60
     disable_nagle_algorithm = True
+
+    def setup(self) -> None:
+        super().setup()
+        self.rfile = self._lines = LimitedLines(self.rfile)
+
+    def handle_one_request(self) -> None:
+        self._lines.allowance = _MAX_HEADER_BYTES
+        super().handle_one_request()
 
     def do_GET(self) -> None:
         if not self._is_from_our_page():
@@ -121,14 +151,23 @@ class _Handler(BaseHTTPRequestHandler):
         if self.path != "/control" or self.server.submit is None:
             self._answer(HTTPStatus.NOT_FOUND, "there is nothing to control here")
         elif not hmac.compare_digest(given, f"Bearer {self.server.token}".encode()):
-            self._answer(HTTPStatus.FORBIDDEN, "open the whole link that `serpenoid run` printed")
+            self._answer(HTTPStatus.FORBIDDEN, "open the whole link that serpenoid printed")
+        elif not is_short:
+            self._answer(HTTPStatus.BAD_REQUEST, f"an order has at most {_MAX_ORDER_BYTES} bytes")
         else:
-            try:
-                self.server.submit(json.loads(order))
-            except (ValueError, RecursionError) as error:
-                self._answer(HTTPStatus.BAD_REQUEST, str(error))
-            else:
-                self._answer(HTTPStatus.OK, "ok")
+            self._pass_on(order, self.server.submit)
+
+    def _pass_on(self, order: bytes, submit: Callable[[Any], None]) -> None:
+        try:
+            submit(json.loads(order))
+        except (ValueError, RecursionError) as error:
+            self._answer(HTTPStatus.BAD_REQUEST, str(error))
+        except Conflict as error:
+            self._answer(HTTPStatus.CONFLICT, str(error))
+        else:
+            is_kept = self.headers.get("Connection", "").lower() == "keep-alive"
+            self._answer(HTTPStatus.OK, "ok", {"Connection": "keep-alive"} if is_kept else {})
+            self.server.orders.wait()
 
     def log_message(self, format: str, *args: Any) -> None:
         """Log nothing, since standard error belongs to the run."""
@@ -144,12 +183,19 @@ class _Handler(BaseHTTPRequestHandler):
             return True
         return False
 
-    def _answer(self, status: HTTPStatus, text: str) -> None:
-        self._send_headers(status, "text/plain")
-        self.wfile.write(text.encode())
+    def _answer(self, status: HTTPStatus, text: str, headers: dict[str, str] | None = None) -> None:
+        body = text.encode(errors="replace")
+        self._send_headers(
+            status, "text/plain", {"Content-Length": str(len(body)), **(headers or {})}
+        )
+        self.wfile.write(body)
 
-    def _send_headers(self, status: HTTPStatus, media_type: str) -> None:
+    def _send_headers(
+        self, status: HTTPStatus, media_type: str, headers: dict[str, str] | None = None
+    ) -> None:
         self.send_response(status)
+        for name, value in (headers or {}).items():
+            self.send_header(name, value)
         self.send_header("Content-Type", f"{media_type}; charset=utf-8")
         self.send_header("Cache-Control", "no-store")
         self.send_header("X-Content-Type-Options", "nosniff")

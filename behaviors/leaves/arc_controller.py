@@ -17,7 +17,7 @@ from ..estimators.ekf import CoilEstimator
 from ..estimators.pose import PoseEstimator
 from .pole_gait import Routine, commanded_coil, propose_helix
 
-_FULL_STEERING = 0.15
+FULL_STEERING = 0.15
 """The bearing at which the arc steers as hard as it can, in rad."""
 _TAPER = 4.0
 """The taper from end to end at full steering, in amplitudes. Less cannot cancel an arc's veer."""
@@ -50,18 +50,18 @@ class ArcController:
         last, felt = commanded_coil(run), run.estimator(CoilEstimator).coil.phase
         self._phase = last.phase if last else felt + wrap(side * math.pi / 2 - felt)
 
-    def roll(self, bearing: float = 0.0, moving: bool = True) -> None:
+    def roll(self, bearing: float = 0.0, moving: float = 1.0) -> None:
         """Roll for one tick toward a place `bearing` rad from straight ahead, toward the tail.
 
         Twisting the arc makes it drift along its length, and tapering it makes it turn. It
-        slows down while it steers, since it then veers less.
+        slows down while it steers, since it then veers less. `moving` is a share of the full rate.
         """
         run, joints = self._run, self._run.robot.joints
         if self._is_flat:
             # Friction keeps a long body bent, and only a command near its shape can roll it.
             self._amplitude = clamp(0.7 * run.estimator(CoilEstimator).amplitude(), _FLAT, 0.4)
         self._amplitude = max(self._amplitude, run.gait_state.arc_amplitude)
-        steer = clamp(bearing / _FULL_STEERING, -1.0, 1.0)
+        steer = clamp(bearing / FULL_STEERING, -1.0, 1.0)
         twist, taper = (
             -1.3 * self.side * steer / joints,
             _TAPER * arc_amplitude(run.robot) * steer / joints,

@@ -7,7 +7,7 @@ from py_trees.common import Status
 from ...core.quantities.kinds import Duration, Kind, Text
 from ..context import Context
 from ..expressions.expression import Condition
-from ..inputs import ANSWER
+from ..inputs import ANSWER, Question
 from ..leaf import Leaf
 from ..use import Use
 
@@ -129,11 +129,12 @@ class Ask(Leaf):
 
     def start(self, run: Context) -> None:
         run.log(self.question)
+        self._asked = Question(len(run.messages), self.question)
 
     def tick(self, run: Context) -> Status:
         answer, inputs = run.signal(f"input.{ANSWER}"), run.inputs
         if answer is None and (inputs.is_attended or inputs.is_answer_staged):
-            inputs.is_asking = True
+            inputs.question = inputs.question or self._asked
             return Status.RUNNING
         if answer is None:
             return self.fail(f"there is nobody to answer '{self.question}' at {run.time:.1f} s")

@@ -61,6 +61,11 @@ class HelixController:
             top_rate or MAX_PHASE_RATE,
         )
         self.coil, self._flared_until = self._coil_in_force(), 0.0
+        self.idle_time = 0.0
+        """Seconds for which a routine has been left waiting, which do not count toward its end."""
+
+    def _now(self) -> float:
+        return self._run.time - self.idle_time
 
     def _coil_in_force(self) -> Coil:
         estimate = self._ekf.coil
@@ -103,12 +108,12 @@ class HelixController:
     def tighten(self, height: float, side: int = 0) -> Routine:
         """Close a coil until the pole is felt inside it, or long after it should have been."""
         run = self._run
-        self.coil, began, closed_for = self._coil_in_force(), run.time, 0.0
-        while closed_for < 0.2 and run.time - began < 2.0:
+        self.coil, began, closed_for = self._coil_in_force(), self._now(), 0.0
+        while closed_for < 0.2 and self._now() - began < 2.0:
             self.coil = self.coil._replace(amplitude=self._squeezing_amplitude())
             yield self._roll(side, height=height, grip=True)
             # A long tail takes a moment more to come in.
-            is_forming = self._ekf.is_bent() and run.time - began < 1.0
+            is_forming = self._ekf.is_bent() and self._now() - began < 1.0
             closed_for = closed_for + run.dt if run.signal("ekf.coiled") and not is_forming else 0.0
 
     def wind_off(self, side: int) -> Routine:
@@ -130,10 +135,10 @@ class HelixController:
 
     def _ramp(self, travel: float) -> Iterator[float]:
         """Tick by tick, the share gone of the time that a servo takes to turn by `travel` rad."""
-        run, began = self._run, self._run.time
+        run, began = self._run, self._now()
         duration = travel / min(run.robot.servo.speed, 4.0)
-        while run.time - began < duration:
-            yield (run.time - began) / duration
+        while self._now() - began < duration:
+            yield (self._now() - began) / duration
 
     def climb(self, sense: int, foot: float) -> None:
         """One tick up the pole for 1, or down it for −1. `foot` is its diameter at the floor."""

@@ -67,7 +67,7 @@ class PoleClimb(PoleGait):
         review_climb(use)
 
     def routine(self, run: Context) -> Routine:
-        self._name = self.pole or _nearest_pole(run)
+        self._name = self.pole or nearest_pole(run)
         self._label = "the pole" if self._name is None else f"'{self._name}'"
         self._foot = 0.0 if self._name is None else run.map.poles[self._name].diameter
         self._helix = HelixController(run, self.compliance, self.squeeze, self.phase_rate)
@@ -81,7 +81,7 @@ class PoleClimb(PoleGait):
             yield from self._helix.tighten(ekf.start_height or 0.0)
         elif not is_on_pole(run):
             yield from self._mount(run)
-        elif (held := _nearest_pole(run)) not in (self._name, None):
+        elif (held := nearest_pole(run)) not in (self._name, None):
             raise GaitFailure(f"cannot climb {self._label} while it is on '{held}'")
         if self.height > height_of(run):
             yield from self._climb(run)
@@ -94,12 +94,12 @@ class PoleClimb(PoleGait):
             raise GaitFailure(
                 "the robot is on the ground, and no pole is named or known to be near"
             )
-        pole, side = run.map.poles[self._name], _rolling_side(run)
+        pole, side = run.map.poles[self._name], rolling_side(run)
         offset, reach = offset_of(run, pole.at), 0.12 * run.robot.length
         if not side or (offset and abs(gap_to(run, pole, offset, side)) > reach):
             yield from roll_up_to(run, self._name)
         self._helix = HelixController(run, self.compliance, self.squeeze, self.phase_rate)
-        yield from self._helix.wind_on(pole.diameter, _rolling_side(run) or 1)
+        yield from self._helix.wind_on(pole.diameter, rolling_side(run) or 1)
         # A coil that has closed beside the pole squeezes itself, and feels much the same.
         position = run.estimator(PoseEstimator).position() or pole.at
         if (
@@ -201,14 +201,15 @@ class PoleClimb(PoleGait):
             yield from roll_clear(run, self._name, side, descending=True)
 
 
-def _rolling_side(run: Context) -> int:
+def rolling_side(run: Context) -> int:
     """Which way the last gait rolled: 1, −1, or 0 if it was no rolling arc."""
     gait = run.command.gait
     rate = gait.phase_rate if isinstance(gait, HelixParameters) else 0.0
     return 0 if run.command.grip else (rate > 0) - (rate < 0)
 
 
-def _nearest_pole(run: Context) -> str | None:
+def nearest_pole(run: Context) -> str | None:
+    """The name of the nearest pole. With no position, that of the only one, or else None."""
     poles, position = run.map.poles, run.estimator(PoseEstimator).position()
     if position is None:
         return next(iter(poles)) if len(poles) == 1 else None

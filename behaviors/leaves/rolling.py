@@ -16,7 +16,7 @@ _TIMEOUT = 4.0
 """Seconds without progress, or without a fix, after which rolling gives up."""
 _TOUCH = 0.02
 """A gap that counts as touching, in m."""
-_MAX_OFFSET = 0.25
+MAX_OFFSET = 0.25
 """How far from the arc's middle a pole may touch it, in body lengths."""
 
 
@@ -69,7 +69,7 @@ def approach(run: Context, name: str) -> Routine:
     pole, run.gait_state.target_pole = run.map.poles[name], name
     offset = yield from _wait_for_offset(run, name)
     is_close = math.hypot(*offset) < clear_distance(run.robot, pole.diameter)
-    if is_close and abs(offset.along) > _MAX_OFFSET * run.robot.length:
+    if is_close and abs(offset.along) > MAX_OFFSET * run.robot.length:
         yield from roll_clear(run, name)
     yield from roll_up_to(run, name)
 
@@ -106,7 +106,7 @@ def roll_up_to(run: Context, name: str) -> Routine:
             f"stopped {left:.2f} m short of '{name}', {cause},",
             "lost" if fix is None else "blocked",
         )
-    if abs(offset.along - aim) > _MAX_OFFSET * length:
+    if abs(offset.along - aim) > MAX_OFFSET * length:
         raise GaitFailure(
             f"came level with '{name}' {abs(offset.along):.2f} m from the arc's middle"
         )

@@ -18,7 +18,7 @@ from ..leaf import Gait
 from ..use import Use
 from .ground_gait import MIN_TIMEOUT_CYCLES
 
-_BENDING_CYCLES = 0.15
+BENDING_CYCLES = 0.15
 """The time constant with which the body takes up a new bend, in cycles."""
 _KEPT = 0.85
 """The share of the amplitude that the joints are kept to while it holds a speed."""
@@ -117,7 +117,7 @@ class Serpentine(Gait):
         if is_steered and self._trailers.is_needed:
             error -= self._trailers.lead(run.observation.angles, direction)
         bias = direction * wave.bias_for(error)
-        state.bias += (bias - state.bias) * min(cycles / _BENDING_CYCLES, 1.0)
+        state.bias += (bias - state.bias) * min(cycles / BENDING_CYCLES, 1.0)
         if self._loop is not None:  # Or a quicker wave would shrink, and be slower.
             wave = wave._replace(
                 amplitude=max(wave.amplitude, _KEPT * wave.amplitude_to_send(frequency))

@@ -85,8 +85,7 @@ class ConicalSidewinding(GroundGait):
 
     def _sidewind(self, run: Context, taper: float, adapts: bool = False) -> Status:
         gaits, state = self._gaits, self._state
-        # The wide end of the cone sets the pace. Its last joints matter little, and may clip.
-        wide = gaits.wave.amplitude + 0.6 * abs(taper) * (run.robot.joints - 1) / 2
+        wide = gaits.wide_end(run.robot, taper)
         frequency = self.frequency or min(gaits.frequency, fastest_frequency(run.robot, wide))
         if not adapts and state.footing.tread is not USUAL:
             state.footing = Footing()

@@ -8,6 +8,7 @@ from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
+from ...behaviors.leaf import Guard
 from ...behaviors.tree.node import SUSPENDED, Standing
 from ...behaviors.tree.spec import NodeSpec
 from ...core.diagnostics import printable
@@ -15,13 +16,17 @@ from ...core.quantities.kinds import show
 from ...missions.runtime.execution import Execution
 from ...missions.runtime.summary import Summary
 from ...missions.runtime.watcher import Watcher
+from .wrapping import print_wrapped, shorten, wrap
 
+_DECLINED = "declined"
+"""How a guard that says no is shown. That is no failure."""
 _MARKS = {
     Status.RUNNING: ("▶", "bold yellow"),
     Status.SUCCESS: ("✔", "green"),
     Status.FAILURE: ("✘", "red"),
     Status.INVALID: ("■", "dim"),
     SUSPENDED: ("‖", "blue"),
+    _DECLINED: ("⊘", "dim"),
     None: ("·", "dim"),
 }
 _WORDS = {Status.SUCCESS: "succeeded", Status.FAILURE: "failed", Status.INVALID: "halted"}
@@ -116,7 +121,7 @@ class PlainLines(Watcher):
     def _print_line(self, text: str) -> None:
         self._printed_at = self._run.time
         with suppress(OSError):  # A closed pipe must not stop the robot.
-            print(f"{self._run.time:7.2f} s  {printable(text)}", file=sys.stderr)
+            print_wrapped(f"{self._run.time:7.2f} s  {printable(text)}", sys.stderr, indent=11)
 
 
 class LiveTree(Watcher):
@@ -124,7 +129,7 @@ class LiveTree(Watcher):
 
     def started(self, execution: Execution) -> None:
         self._execution = execution
-        self._statuses: dict[NodeSpec, Standing] = {}
+        self._statuses: dict[NodeSpec, Standing | str] = {}
         self._state = ""
         self._console = Console(stderr=True)
         self._live = Live(
@@ -136,7 +141,11 @@ class LiveTree(Watcher):
         self._live.start()
 
     def node_changed(self, spec: NodeSpec, status: Status, reason: str | None) -> None:
-        self._statuses[spec] = status
+        is_guard = spec.leaf is not None and issubclass(spec.leaf, Guard)
+        says_no = is_guard or (reason or "").startswith(("check", "require"))
+        was_running = self._statuses.get(spec) in (Status.RUNNING, SUSPENDED)
+        has_declined = status is Status.FAILURE and says_no and not was_running
+        self._statuses[spec] = _DECLINED if has_declined else status
 
     def node_suspended(self, spec: NodeSpec) -> None:
         self._statuses[spec] = SUSPENDED
@@ -151,15 +160,18 @@ class LiveTree(Watcher):
 
     def _draw(self) -> Group:
         mission, run = self._execution.mission, self._execution.run
-        heading = Text.assemble(
-            (printable(mission.name), "bold"), f"  {run.time:.1f} s  ", (self._state, "dim")
-        )
+        name, width = printable(mission.name), self._console.width
+        lines = wrap(f"{name}  {run.time:.1f} s  {self._state}", width, indent=2)
+        heading = Text("\n".join(lines))
+        heading.stylize("bold", 0, len(name))
         logs = [
-            Text(f"{time:.1f} s  {printable(text)}", "cyan") for time, text in run.messages[-3:]
+            Text(line, "cyan")
+            for time, text in run.messages[-3:]
+            for line in wrap(f"{time:.1f} s  {printable(text)}", width, indent=2)
         ]
         rows: list[tuple[NodeSpec, int]] = []
         self._list(mission.tree, 0, rows)
-        room = max(self._console.height - 3 - len(logs), 3)
+        room = max(self._console.height - 2 - len(lines) - len(logs), 3)
         busy = [n for n, (spec, _) in enumerate(rows) if self._statuses.get(spec) is Status.RUNNING]
         first = max(0, min(max(busy, default=0) - room // 2, len(rows) - room))
         return Group(heading, *(self._row(*row) for row in rows[first : first + room]), *logs)
@@ -167,17 +179,15 @@ class LiveTree(Watcher):
     def _list(self, spec: NodeSpec, depth: int, rows: list[tuple[NodeSpec, int]]) -> None:
         """Append the visible nodes to `rows`, with their depths. Idle and successful ones fold."""
         rows.append((spec, depth))
-        if depth == 0 or self._statuses.get(spec) not in (None, Status.SUCCESS):
+        if depth == 0 or self._statuses.get(spec) not in (None, Status.SUCCESS, _DECLINED):
             for child in spec.branches:
                 self._list(child, depth + 1, rows)
 
     def _row(self, spec: NodeSpec, depth: int) -> Text:
         mark, style = _MARKS[self._statuses.get(spec)]
         role = f"{spec.role}: " if spec.role else ""
-        row = Text(
-            f"{'  ' * depth}{mark} {role}{printable(spec.label)}",
-            style,
-            no_wrap=True,
-            overflow="ellipsis",
-        )
-        return row.append(f"  {printable(spec.details())}", "dim not bold default")
+        title = f"{'  ' * depth}{mark} {role}{printable(spec.label)}"
+        line = shorten(f"{title}  {printable(spec.details())}", self._console.width)
+        row = Text(line, style, no_wrap=True, overflow="ellipsis")
+        row.stylize("dim not bold default", len(title))
+        return row

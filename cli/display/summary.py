@@ -6,6 +6,7 @@ import sys
 from ...core.diagnostics import printable
 from ...core.quantities.kinds import show
 from ...missions.runtime.summary import Summary
+from .wrapping import print_wrapped
 
 
 def print_summary(name: str, summary: Summary, as_json: bool) -> None:
@@ -44,6 +45,7 @@ def print_summary(name: str, summary: Summary, as_json: bool) -> None:
             rows["clearance"] = "touched an obstacle" if touched else f"{truth.min_clearance:.2f} m"
     if summary.record:
         rows["record"] = summary.record
-    print(printable(f"{name}: {summary.status} after {summary.time:.1f} s ({pace:.0f}x real time)"))
+    heading = f"{name}: {summary.status} after {summary.time:.1f} s ({pace:.0f}x real time)"
+    print_wrapped(printable(heading), sys.stdout, indent=2)
     for label, text in rows.items():
-        print(f"  {label:<10} {printable(text)}")
+        print_wrapped(f"  {label:<10} {printable(text)}", sys.stdout, indent=13)

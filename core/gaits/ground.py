@@ -51,6 +51,10 @@ class GroundGaits:
     turn_per_cycle: float
     widest_taper: float
 
+    def wide_end(self, robot: Robot, taper: float) -> float:
+        """The amplitude that sets a cone's pace. Its last joints matter little, and may clip."""
+        return self.wave.amplitude + 0.6 * abs(taper) * (robot.joints - 1) / 2
+
 
 def ground_gaits(robot: Robot, **changes: float | None) -> GroundGaits:
     """A robot's ground gaits. `changes` replace parameters of the wave, and the rest follows."""

@@ -5,6 +5,9 @@ from typing import Literal
 
 import yaml
 
+YARD = str(Path(__file__).with_name("drive.yaml"))
+"""The mission of `serpenoid drive`. It has no bundled name, which would hide a user's file."""
+
 
 def bundled(folder: Literal["missions", "subtrees", "robots"]) -> dict[str, str]:
     """The path of each bundled mission, subtree file or robot, by its name."""

@@ -1,5 +1,6 @@
 """The topics that get a message only when something changes."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -9,6 +10,7 @@ from ...behaviors.context import Context
 from ...behaviors.estimators.line_of_sight import LineOfSight
 from ...behaviors.estimators.ptem import ThreatEstimator
 from ...behaviors.expressions.expression import Expression
+from ...behaviors.teleoperation import RELEASED, TeleopStatus
 from ...core.navigation.line_of_sight import Path
 from .format import Json
 
@@ -19,7 +21,7 @@ _MAX_DISCS_PER_SECOND = 300
 
 
 class ChangeTopics:
-    """Posts to `/log`, `/inputs`, `/variables`, `/path`, `/detour` and `/threats` on a change."""
+    """Posts the log, inputs, steering, variables, paths and threats, each when it changes."""
 
     def __init__(
         self, run: Context, references: Iterable[Expression], post: Callable[[str, Json], None]
@@ -31,6 +33,9 @@ class ChangeTopics:
         self._detour: Path | None = None
         self._names: tuple[Json, dict[object, Any]] | None = None
         self._logged = self._inputs_posted = 0
+        self._operator = RELEASED, False, False
+        self._teleop: TeleopStatus | None = None
+        self._travel: tuple[int, object] | None = None
         self._revision, self._threats_due = -1, 0.0
 
     def post_changes(self) -> None:
@@ -41,6 +46,10 @@ class ChangeTopics:
         for name, value in run.inputs.history[self._inputs_posted :]:
             self._post("/inputs", {"name": name, "value": value})
             self._inputs_posted += 1
+        self._post_operator()
+        if (travel := (run.gait_state.direction, run.gait_state.lengthwise)) != self._travel:
+            self._travel = travel
+            self._post("/travel", {"angle": _travel_angle(run)})
         if self._names_changed():
             self._names = dict(run.variables), dict(run.bound)
             values = [self._value_of(reference) for reference in self._references]
@@ -59,6 +68,17 @@ class ChangeTopics:
         for _, text in self._run.messages[self._logged :]:
             self._post("/log", {"text": text})
             self._logged += 1
+
+    def _post_operator(self) -> None:
+        operator, inputs = self._run.operator, self._run.inputs
+        state = operator.command, operator.is_present, inputs.is_attended or inputs.is_answer_staged
+        if state != self._operator:
+            command, steers, answers = self._operator = state
+            controls = {key: value for key, value in command._asdict().items() if value is not None}
+            self._post("/operator", controls | {"steers": steers, "answers": answers})
+        if (status := operator.status) != self._teleop:
+            self._teleop = status
+            self._post("/teleop", status._asdict() if status else {})
 
     def _post_threats(self) -> None:
         threats = self._threats.map
@@ -81,6 +101,14 @@ class ChangeTopics:
             return reference.evaluate(self._run)
         except KeyError:  # Its subtree or loop has not started yet.
             return None
+
+
+def _travel_angle(run: Context) -> float:
+    """The angle in rad from the way that the body points, tail to head, to `robot.heading`."""
+    state = run.gait_state
+    if run.robot.undulates or state.lengthwise:
+        return 0.0 if state.direction > 0 else math.pi
+    return state.direction * (math.pi / 2 + state.drift.angle)
 
 
 def _path_json(path: Path | None) -> Json:

@@ -1,5 +1,6 @@
 """The first message of a record: the mission and the robot as they were resolved."""
 
+import os
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...behaviors.expressions.expression import Expression
-from ...behaviors.leaf import Gait
+from ...behaviors.leaf import Gait, Guard
 from ...behaviors.tree.spec import NodeSpec
 from ...core.descriptions.terrain import slabs_of
 from ...core.quantities.units import si_symbol
@@ -41,6 +42,8 @@ class Header:
             "seed": mission.seed,
             "period": mission.period,
             "time_limit": mission.time_limit,
+            "file": _short_name(os.path.normpath(mission.recipe.path)),
+            "robot_option": mission.recipe.robot,
             "settings": dict(mission.recipe.settings),
             "drawn": dict(mission.drawn),
             "params": dict(mission.params),
@@ -83,6 +86,7 @@ class Header:
             "label": spec.label,
             "details": spec.details(),
             "role": role,
+            "guard": spec.leaf is not None and issubclass(spec.leaf, Guard),
             "recovery": spec.role == "recovery",
             "handler": spec.role,
             "file": _short_name(spec.origin.file),
@@ -128,3 +132,9 @@ def _short_name(file: str) -> str:
     path = Path(file)
     is_bundled = path.is_relative_to(_LIBRARY)
     return path.relative_to(_LIBRARY.parent).as_posix() if is_bundled else file
+
+
+def full_name(name: str) -> str:
+    """The path of a file that a record names."""
+    path = _LIBRARY.parent / name
+    return str(path) if path.is_relative_to(_LIBRARY) and path.is_file() else name

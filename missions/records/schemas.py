@@ -35,6 +35,12 @@ def schemas_of(mission: Mission) -> dict[str, Json]:
         "/variables": _object(time=time, variables=_object(**variables)),
         "/log": _object(time=time, text=text),
         "/inputs": _object(time=time, name=text),
+        "/operator": _object(
+            time=time,
+            **dict.fromkeys(("forward", "turn", "climb", "look_left", "look_up"), _number("share")),
+        ),
+        "/teleop": _object(time=time, gait=text, notice=text),
+        "/travel": _object(time=time, angle=_number("rad, from the head's way to the heading")),
         "/path": path,
         "/detour": path,
         "/threats": _object(

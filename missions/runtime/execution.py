@@ -66,7 +66,7 @@ class Execution:
         """While set, the robot holds its pose, the tree is not ticked and mission time stands."""
         self._watchers = list(watchers)
         self._unstarted = list(watchers)
-        self._inputs = InputFeed(mission, self.run, driver, inputs)
+        self.input_feed = InputFeed(mission, self.run, driver, inputs)
         self._metrics = RunMetrics(self.run, driver)
         self.goal = self.run.command
         """The proposal in force, before the limiter."""
@@ -173,7 +173,7 @@ class Execution:
 
     def _decide(self) -> None:
         run = self.run
-        self._inputs.deliver()
+        self.input_feed.deliver()
         run.failure = run.handled_failure = None
         for timer in self.mission.scope.timers:
             timer.update(run)
@@ -184,7 +184,7 @@ class Execution:
         status, run.failure = self.root.status, run.handled_failure
         run.ticks += 1
         if status is RUNNING:
-            self._inputs.wait_for_person()
+            self.input_feed.wait_for_person()
         if run.errors:
             self._report_stop_errors()
         is_held = not run.proposals

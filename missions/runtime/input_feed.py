@@ -1,7 +1,8 @@
-"""Brings inputs into a run between ticks: from a queue, and from the world's events."""
+"""Brings inputs into a run between ticks: from a queue, an operator and the world's events."""
 
 import time
 from collections import deque
+from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..language.variables import read_input
 from ..parsing.overrides import read_setting
 from ..parsing.problems import MissionError, Problems
 from ..parsing.values import Scope
+from .remote_control import RemoteControl
 
 InputQueue = SimpleQueue[tuple[str, Any] | None]
 """Holds the name and value of each input to set. None says that no more will come."""
@@ -45,11 +47,23 @@ class InputFeed:
         self._staged = deque(mission.staged_inputs if driver.is_simulated else ())
         self._may_race = not driver.is_real_time
         self._delivered_at = 0.0
+        self._posted = deque[tuple[str, Any]](maxlen=_MAX_PER_TICK)
+        self.remote = RemoteControl()
+        """Takes an operator's steering."""
+        self.playback: Callable[[Context], None] | None = None
+        """If set, it gives the run all its inputs, in place of every other source."""
+
+    def post(self, name: str, value: Any) -> None:
+        """Set an input before the next tick, to a value of its own type. Any thread may call it."""
+        self._posted.append((name, value))
 
     def deliver(self) -> None:
         """Set the inputs that have arrived or are due. A bad one is logged, and ignored."""
         inputs, staged = self._run.inputs, self._staged
-        inputs.were_read = inputs.is_asking = False
+        inputs.were_read, inputs.question = False, None
+        if self.playback is not None:
+            self.playback(self._run)
+            return
         if staged:
             while staged and staged[0].time <= self._run.time + 1e-9:
                 inputs.set(*staged.popleft()[1:])
@@ -58,10 +72,18 @@ class InputFeed:
             self._drain()
             inputs.is_attended = self._queue is not None
             self._delivered_at = time.monotonic()
+        while self._posted:
+            inputs.set(*self._posted.popleft())
+        if self.remote.is_connected:
+            inputs.is_attended = self._run.operator.is_present = True
+            self._run.operator.command = self.remote.take()
+            self._delivered_at = time.monotonic()
 
     def wait_for_person(self) -> None:
         """Hold a simulated tick to real time if the tree read an input that a person may set."""
-        if self._run.inputs.were_read and self._queue and self._may_race and not self._staged:
+        if not (self._run.inputs.were_read and self._may_race):
+            return
+        if self.remote.is_connected or (self._queue and not self._staged):
             time.sleep(max(self._delivered_at + self._mission.period - time.monotonic(), 0))
 
     def _drain(self) -> None:

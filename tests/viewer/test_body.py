@@ -22,7 +22,7 @@ def walk(write, tmp_path):
 
 
 def errors(record):
-    drawn = MeasuredBody(record.mission["robot"]).backbones(record)
+    drawn = MeasuredBody(record.mission["robot"]).place(record)[0]
     return np.linalg.norm(drawn - record.truth["backbone"], axis=2).max(axis=1)
 
 
@@ -48,7 +48,7 @@ def test_it_needs_neither_heights_nor_every_marker(walk):
 def test_it_stays_where_it_was_last_seen(walk):
     record = walk()
     record.observation["markers"][10:] = np.nan
-    centres = MeasuredBody(record.mission["robot"]).backbones(record).mean(axis=1)
+    centres = MeasuredBody(record.mission["robot"]).place(record)[0].mean(axis=1)
     assert np.abs(centres[10:] - centres[9]).max() < 0.03
 
 
@@ -56,7 +56,7 @@ def test_with_no_tracker_it_lies_on_the_floor_at_the_origin(walk):
     record = walk()
     del record.observation["markers"]
     record.signals["robot.height"][:] = np.nan
-    drawn = MeasuredBody(record.mission["robot"]).backbones(record)
+    drawn = MeasuredBody(record.mission["robot"]).place(record)[0]
     assert np.abs(drawn[..., :2].mean(axis=1)).max() < 0.03
     assert drawn[..., 2].min(axis=1) == pytest.approx(0.025)
     assert drawn[..., 2].max() < 0.15
@@ -71,6 +71,6 @@ def test_a_coil_stands_upright_though_the_tracker_gives_no_heights(mission, tmp_
     """
     record = read_record(run(mission(text), record=tmp_path / "r.mcap").record)
     record.observation["markers"][:] = [[1, 1.1, np.nan], [1, 0.9, np.nan]] * 5
-    drawn = MeasuredBody(record.mission["robot"]).backbones(record)[-1]
+    drawn = MeasuredBody(record.mission["robot"]).place(record)[0][-1]
     true = record.truth["backbone"][-1]
     assert np.sort(drawn[:, 2]) == pytest.approx(np.sort(true[:, 2]), abs=0.02)

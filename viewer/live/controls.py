@@ -1,4 +1,4 @@
-"""Pause, step, resume, stop and breakpoints."""
+"""The page's orders: pause, step, resume, stop and breakpoints, and those of an operator."""
 
 from collections import deque
 from typing import Any
@@ -7,9 +7,11 @@ from ...behaviors.tree.spec import NodeSpec
 from ...missions.records.format import Json
 from ...missions.runtime.execution import Execution
 from ...missions.runtime.watcher import Watcher
+from .operator_orders import Conflict, OperatorOrders
 
 _RUN_ACTIONS = ("pause", "step", "resume", "stop")
 _NODE_ACTIONS = ("break", "unbreak")
+_ACTIONS = (*_RUN_ACTIONS, *_NODE_ACTIONS, "steer", "set", "answer")
 
 
 class Controls(Watcher):
@@ -24,19 +26,37 @@ class Controls(Watcher):
         self._hit: int | None = None
         self._steps = 0
         self._is_stepping = False
+        self._operator: OperatorOrders | None = None
 
     def submit(self, order: Any) -> None:
-        """Queue an order: `{"do": "pause"}`, or `{"do": "break", "node": 3}`. Raises ValueError."""
+        """Take an order, such as `{"do": "break", "node": 3}`. Raises ValueError or Conflict."""
         match order:
             case {"do": action} if action in _RUN_ACTIONS:
                 self._orders.append((action, 0))
             case {"do": action, "node": int(node)} if action in _NODE_ACTIONS:
                 self._orders.append((action, node))
+            case {
+                "do": "steer",
+                "page": str(page),
+                "count": int(count),
+                "seen": int(seen) | float(seen),
+                "controls": dict(controls),
+            }:
+                self._operator_orders().steer(page, count, seen, controls)
+            case {"do": "set", "name": str(name), "value": value}:
+                self._operator_orders().set(name, value)
+            case {"do": "answer", "question": int(number), "value": bool(is_yes)}:
+                self._operator_orders().answer(number, is_yes)
             case _:
-                raise ValueError(f"an order is one of {', '.join(_RUN_ACTIONS + _NODE_ACTIONS)}")
+                raise ValueError(f"an order is one of {', '.join(_ACTIONS)}, with its own keys")
+
+    def _operator_orders(self) -> OperatorOrders:
+        if self._operator is None:
+            raise Conflict("the run has not begun")
+        return self._operator
 
     def started(self, execution: Execution) -> None:
-        self._execution = execution
+        self._execution, self._operator = execution, OperatorOrders(execution)
         execution.paused = self._starts_paused
         execution.on_start(self._break_at, set(execution.mission.tree.walk()))
 
@@ -49,6 +69,7 @@ class Controls(Watcher):
             "paused": execution.paused,
             "breakpoints": sorted(self._breakpoints),
             "hit": self._hit,
+            "question": self._operator_orders().question(),
         }
         if state != self.state:
             self.state = state

@@ -38,18 +38,23 @@ export class Canvas {
     if (key === this.#shown || !this.width || !this.height) return;
     this.#shown = key;
     const { element, width, height } = this;
-    const [columns, rows] = [width, height].map((size) => Math.round(size * devicePixelRatio));
-    if (element.width !== columns || element.height !== rows) {
-      Object.assign(element, { width: columns, height: rows });
-    }
-    const context = element.getContext("2d");
-    context.reset();
-    context.scale(devicePixelRatio, devicePixelRatio);
-    context.font = `11px ${colour("font")}`;
-    context.textBaseline = "middle";
-    context.lineCap = context.lineJoin = "round";
-    paint(context, width, height);
+    paint(prepared(element, width, height, devicePixelRatio), width, height);
   }
+}
+
+/** A canvas's context, blank, with `sharpness` of its own pixels across each that is drawn. */
+export function prepared(canvas, width, height, sharpness) {
+  const [columns, rows] = [width, height].map((size) => Math.round(size * sharpness));
+  if (canvas.width !== columns || canvas.height !== rows) {
+    Object.assign(canvas, { width: columns, height: rows });
+  }
+  const context = canvas.getContext("2d");
+  context.reset();
+  context.scale(sharpness, sharpness);
+  context.font = `11px ${colour("font")}`;
+  context.textBaseline = "middle";
+  context.lineCap = context.lineJoin = "round";
+  return context;
 }
 
 /** The smallest of 1, 2 and 5 times a power of ten that is at least `least`. */

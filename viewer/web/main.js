@@ -4,6 +4,9 @@ import { Charts } from "./charts/charts.js";
 import { Run } from "./data/run.js";
 import { readLines } from "./data/stream.js";
 import { Inspector } from "./inspector/inspector.js";
+import { Driving } from "./operator/driving.js";
+import { Inputs } from "./operator/inputs.js";
+import { Question } from "./operator/question.js";
 import { makeDividersDraggable } from "./panels/dividers.js";
 import { Header } from "./panels/header.js";
 import { listenToKeys } from "./panels/keys.js";
@@ -11,6 +14,7 @@ import { Transport } from "./panels/transport.js";
 import { Tree } from "./panels/tree.js";
 import { Player } from "./player.js";
 import { Robot } from "./robot.js";
+import { savingButtons } from "./save/saving.js";
 import { Scene } from "./scene/scene.js";
 
 const link = new URLSearchParams(location.hash.slice(1));
@@ -19,10 +23,16 @@ function build({ mission, live }) {
   const player = new Player(new Run(mission, live));
   const robot = new Robot(player, link.get("token"));
   document.querySelector("main").hidden = false;
-  const tree = new Tree(player, robot);
+  const tree = new Tree(player, robot, link.get("tree"));
   player.panels.push(new Header(player, robot), tree, new Inspector(player, robot));
-  player.panels.push(new Scene(player), new Transport(player), new Charts(player));
-  listenToKeys(player, robot, tree);
+  const [scene, transport, charts] = [new Scene(player), new Transport(player), new Charts(player)];
+  if (live) {
+    const operator = [Driving, Inputs, Question].map((Panel) => new Panel(player, robot, scene));
+    player.panels.push(...operator);
+  }
+  player.panels.push(scene, transport, charts);
+  document.getElementById("transport").append(...savingButtons(player, scene, charts.axis));
+  listenToKeys(player, robot, tree.folding);
   makeDividersDraggable();
   return player;
 }

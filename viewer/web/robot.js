@@ -1,9 +1,14 @@
 // Orders for a live run.
 
+/** Steering is not sent again while this many orders are on their way. */
+const MOST_UNANSWERED = 3;
+const STEERING_TIMEOUT_MS = 2000;
+
 export class Robot {
   /** Why the last order did not arrive. */
   problem = "";
   #sent = Promise.resolve();
+  #unanswered = 0;
 
   constructor(player, token) {
     this.player = player;
@@ -23,7 +28,7 @@ export class Robot {
   }
 
   toggleBreakpoint(node) {
-    this.#send({ do: this.hasBreakpoint(node) ? "unbreak" : "break", node: node.id });
+    this.send({ do: this.hasBreakpoint(node) ? "unbreak" : "break", node: node.id });
   }
 
   togglePause() {
@@ -34,25 +39,34 @@ export class Robot {
   order(action) {
     if (!this.takesOrders) return;
     this.player.stopAt(Infinity);
-    this.#send({ do: action });
+    this.send({ do: action });
   }
 
   /** One after another, so that a breakpoint is set before the resume that follows it. */
-  #send(order) {
-    if (!this.takesOrders) return;
-    const headers = { Authorization: `Bearer ${this.token}` };
-    this.#sent = this.#sent.then(async () => {
-      try {
-        const answer = await fetch("control", {
-          method: "POST",
-          headers,
-          body: JSON.stringify(order),
-        });
-        this.problem = answer.ok ? "" : `Refused: ${await answer.text()}`;
-      } catch {
-        this.problem = "The order did not reach the run";
-      }
-      this.player.changed();
-    });
+  send(order) {
+    if (this.takesOrders) this.#sent = this.#sent.then(() => this.#post(order));
+  }
+
+  /** At once, and in no queue, since only the latest matters. It may outlive the page. */
+  async steer(order, isUrgent) {
+    if (!this.token || this.player.run.summary) return;
+    if (this.#unanswered >= MOST_UNANSWERED && !isUrgent) return;
+    this.#unanswered++;
+    const signal = AbortSignal.timeout(STEERING_TIMEOUT_MS);
+    await this.#post({ do: "steer", ...order }, { signal, keepalive: isUrgent });
+    this.#unanswered--;
+  }
+
+  async #post(order, options) {
+    const [headers, before] = [{ Authorization: `Bearer ${this.token}` }, this.problem];
+    try {
+      const body = JSON.stringify(order);
+      const answer = await fetch("control", { method: "POST", headers, body, ...options });
+      const text = await answer.text();
+      this.problem = answer.ok ? "" : `Refused: ${text}`;
+    } catch {
+      this.problem = "The order did not reach the run";
+    }
+    if (order.do !== "steer" || this.problem !== before) this.player.changed();
   }
 }

@@ -1,13 +1,17 @@
 // The timeline and the plots, which share one axis and one cursor.
 
-import { el, onDrag, setText } from "../dom.js";
+import { el, setText } from "../dom.js";
+import { onClick, onDrag } from "../gestures.js";
 import { Axis } from "./axis.js";
-import { Plot, seriesFor } from "./plot.js";
+import { Plot } from "./plot.js";
 import { Timeline } from "./timeline.js";
+import { tracesFor } from "./trace.js";
+import { WAVES, WavePlot } from "./wave.js";
 
 export class Charts {
   #plots = new Map();
   #time = 0;
+  #offered = 0;
 
   constructor(player) {
     this.player = player;
@@ -42,14 +46,9 @@ export class Charts {
 
   #arrangePlots() {
     const { run, plotted } = this.player;
-    if (this.chooser.length !== run.series.size + 1) {
-      const options = [...run.series.values()].map(({ name, help }) =>
-        el("option", { title: help }, name),
-      );
-      this.chooser.replaceChildren(el("option", { hidden: "" }, "Add a plot"), ...options);
-    }
+    if (this.#offered !== run.series.size) this.#offer();
     // A live run's wave parameters appear only once a gait has started.
-    const keys = (plotted ?? []).map((name) => `${seriesFor(run, name).length} ${name}`);
+    const keys = (plotted ?? []).map((name) => `${tracesFor(run, name).traces.length} ${name}`);
     if (keys.join() === [...this.#plots.keys()].join()) return;
     const before = this.#plots;
     this.#plots = new Map(
@@ -58,8 +57,31 @@ export class Charts {
     this.list.replaceChildren(...[...this.#plots.values()].map(({ element }) => element));
   }
 
+  #offer() {
+    const { series, joints } = this.player.run;
+    const group = (label, choices) =>
+      el(
+        "optgroup",
+        { label },
+        choices.map(({ name, help }) => el("option", { title: help }, name)),
+      );
+    this.#offered = series.size;
+    this.chooser.replaceChildren(
+      el("option", { hidden: "" }, "Add a plot"),
+      group(
+        "The whole wave",
+        [...WAVES.keys()].map((name) => ({ name })),
+      ),
+      group("Signals", [...series.values()]),
+      group(
+        "One joint",
+        joints.series.angle.flatMap((angle, n) => [angle, joints.series.torque[n]]),
+      ),
+    );
+  }
+
   #makePlot(name) {
-    const plot = new Plot(this.player, this.axis, name);
+    const plot = new (WAVES.has(name) ? WavePlot : Plot)(this.player, this.axis, name);
     this.#listen(plot.canvas);
     return plot;
   }
@@ -92,11 +114,9 @@ export class Charts {
   #explainTimeline() {
     const { timeline, player } = this;
     const [{ element }, tooltip] = [timeline.canvas, document.getElementById("tooltip")];
-    let downAt = 0;
-    element.addEventListener("pointerdown", (event) => (downAt = event.clientX));
-    element.addEventListener("click", (event) => {
+    onClick(element, (event) => {
       const found = timeline.find(event.offsetX, event.offsetY);
-      if (found && Math.abs(event.clientX - downAt) < 3) player.select(found.node);
+      if (found) player.select(found.node);
     });
     element.addEventListener("pointerleave", () => (tooltip.hidden = true));
     element.addEventListener("pointermove", (event) => {
@@ -121,6 +141,7 @@ function firstPlots(run) {
     .flatMap(tested)
     .filter((name) => run.series.get(name)?.isNumber && !isInScene(name));
   const hasPoles = Object.keys(run.mission.world.poles).length > 0;
+  if (run.nodes.every(({ type }) => type === "teleop")) return ["joints.angle"];
   const wanted = [
     ...(run.failedNode ? tested(run.failedNode) : []),
     ...[...new Set(numbers)].slice(0, 1),

@@ -54,7 +54,12 @@ export class Timeline {
     const when = isInstant ? `at ${showTime(end)}` : `${showTime(span.time)} to ${showTime(end)}`;
     return {
       node: span.node,
-      text: [`${span.node.label}: ${span.status}, ${when}`, span.reason].filter(Boolean).join("\n"),
+      text: [
+        `${span.node.label}: ${span.isDeclined ? "said no" : span.status}, ${when}`,
+        span.reason,
+      ]
+        .filter(Boolean)
+        .join("\n"),
     };
   }
 
@@ -105,9 +110,9 @@ export class Timeline {
       for (const span of this.#within(lane)) this.#paintBar(context, width, span, RULER + n * LANE);
     });
     const top = RULER + this.#rows.length * LANE + 2;
-    this.#paintMarks(context, width, this.#instants, ({ status }, x) => {
+    this.#paintMarks(context, width, this.#instants, ({ status, isDeclined }, x) => {
       // Up for a success and down for a failure, so that colour is not the only sign.
-      context.fillStyle = colour(status);
+      context.fillStyle = colour(isDeclined ? "halted" : status);
       context.fillRect(x - 1, status === "success" ? top : top + MARKS / 2, 2, MARKS / 2);
     });
     const pin = (shade) => (_, x) => {

@@ -3,13 +3,17 @@
 import { indexAt, lastAt } from "./series.js";
 
 const HUES = 8;
+/** How the reason begins when a condition is not met. An older record marks guards no other way. */
+const GUARD_REASON = /^(check|require|while|invert): |^\w+ (does not hold|is unknown) at /;
 
 export class TreeNode {
   children = [];
-  /** Each answer that it gave: `{time, status, reason}`. */
+  /** Each answer that it gave: `{time, status, reason, isDeclined}`. */
   changes = [];
   /** Each stretch for which it ran: `{time, end, status}`. `end` is Infinity until it is known. */
   spans = [];
+  /** How many nodes it stands for: itself and all below it. */
+  size = 1;
 
   constructor(description, id, parent) {
     Object.assign(this, description, { id, parent });
@@ -18,11 +22,22 @@ export class TreeNode {
     this.depth = parent ? parent.depth + 1 : 0;
     this.isLeaf = this.role === "leaf" || this.role === "gait";
     this.isNamed = this.label !== this.type;
+    this.isBundled = this.file.startsWith("library/subtrees/");
     parent?.children.push(this);
+    for (const above of parent?.lineage() ?? []) above.size++;
   }
 
   statusAt(time) {
     return lastAt(this.changes, time)?.status ?? "idle";
+  }
+
+  /** Whether a failure at its first tick is only a guard's no: its own, or one that it passes on. */
+  declines(time, reason = "") {
+    if (this.guard || GUARD_REASON.test(reason)) return true;
+    return this.children.some(({ changes }) => {
+      const last = changes.at(-1);
+      return last?.time === time && last.reason === reason && last.isDeclined;
+    });
   }
 
   lastReasonAt(time) {

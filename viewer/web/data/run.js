@@ -1,8 +1,11 @@
 // All that is known of a run, which grows by a stretch of time at once.
 
+import { Joints } from "./joints.js";
 import { buildTree } from "./nodes.js";
 import { Poses } from "./poses.js";
 import { Series, lastAt } from "./series.js";
+
+const TOPICS = "log inputs variables path detour threats controls teleop travel".split(" ");
 
 export class Run {
   /** Of each tick. */
@@ -12,7 +15,7 @@ export class Run {
   series = new Map();
   poses = new Poses();
   aims = [];
-  events = { log: [], inputs: [], variables: [], path: [], detour: [], threats: [], controls: [] };
+  events = Object.fromEntries(TOPICS.map((topic) => [topic, []]));
   /** The times at which any node changed. */
   changeTimes = [];
   /** Every node's spans, in the order of their starts. */
@@ -30,6 +33,7 @@ export class Run {
 
   constructor(mission, isLive) {
     Object.assign(this, { mission, isLive, nodes: buildTree(mission.nodes) });
+    this.joints = new Joints(mission.robot);
     for (const [name, signal] of Object.entries(mission.signals)) {
       this.series.set(name, new Series(name, signal, this.times));
     }
@@ -41,6 +45,19 @@ export class Run {
 
   get controls() {
     return this.events.controls.at(-1) ?? { paused: false, breakpoints: [], hit: null };
+  }
+
+  /** The series of that name: a signal's, or else a joint's. */
+  find(name) {
+    return this.series.get(name) ?? this.joints.all.find((series) => series.name === name);
+  }
+
+  /** A node's status, or `declined` for a guard's no, unless that is what ended the run. */
+  lookOf(node, time) {
+    const change = lastAt(node.changes, time);
+    const isEnding =
+      time >= this.end && this.failedNode && [...this.failedNode.lineage()].includes(node);
+    return change?.isDeclined && !isEnding ? "declined" : (change?.status ?? "idle");
   }
 
   tickAt(time) {
@@ -55,13 +72,14 @@ export class Run {
     return below.length || status === "suspended" ? below : [node];
   }
 
-  add({ time, signals, gait, simulated, poses, aim, changes, events, summary }) {
+  add({ time, signals, gait, joints, simulated, poses, aim, changes, events, summary }) {
     for (const each of time) this.times.push(each);
     for (const [name, values] of Object.entries(signals)) {
       const series = this.series.get(name);
       for (const value of values) series.push(value);
     }
     this.#addGait(gait);
+    this.joints.add(joints);
     for (const change of changes) this.#addChange(...change);
     for (const [topic, each] of Object.entries(events)) {
       for (const event of each) this.events[topic]?.push(event);
@@ -106,17 +124,19 @@ export class Run {
     const node = this.nodes[id];
     const wasRunning = node.changes.at(-1)?.status === "running";
     const wasSuspended = node.changes.at(-1)?.status === "suspended";
-    node.changes.push({ time, status, reason });
+    const isInstant = !wasRunning && !wasSuspended;
+    const isDeclined = status === "failure" && isInstant && node.declines(time, reason ?? "");
+    node.changes.push({ time, status, reason, isDeclined });
     if (time !== this.changeTimes.at(-1)) this.changeTimes.push(time);
     if (wasSuspended && (status === "suspended" || status === "halted")) return;
     if (!wasRunning) {
-      const span = { node, time, end: Infinity, status };
+      const span = { node, time, end: Infinity, status, isDeclined };
       node.spans.push(span);
       this.spans.push(span);
     }
     if (status !== "running") Object.assign(node.spans.at(-1), { end: time, status, reason });
     // Children come first, and their parents only pass the failure on.
-    const hasFailed = status === "failure" ? wasRunning || wasSuspended : status === "running" && reason;
+    const hasFailed = status === "failure" ? !isInstant : status === "running" && reason;
     if (hasFailed && this.failures.at(-1)?.time !== time) {
       this.failures.push({ time, node: deepestFailure(node, time), reason });
     }

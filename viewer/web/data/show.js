@@ -20,7 +20,7 @@ export function showNumber(number, figures = 4) {
   return (isExtreme ? number.toExponential(1) : String(rounded)).replaceAll("-", "−");
 }
 
-export function show(value, unit = "") {
+export function show(value, unit = "", figures = 4) {
   if (value == null) return "unknown";
   if (Array.isArray(value)) return `[${value.map((item) => show(item, unit)).join(", ")}]`;
   if (typeof value === "object") {
@@ -30,7 +30,7 @@ export function show(value, unit = "") {
   }
   if (typeof value !== "number") return String(value);
   const [factor, symbol] = shownUnit(unit);
-  return `${showNumber(value * factor)} ${symbol}`.trimEnd();
+  return `${showNumber(value * factor, figures)} ${symbol}`.trimEnd();
 }
 
 export function showTime(time) {

@@ -1,5 +1,7 @@
 // The run's lines of JSON: from inside the page if it was written to a file, else from the server.
 
+import { bytesOf } from "./packed.js";
+
 async function open() {
   const packed = document.getElementById("run").textContent;
   if (packed.startsWith("<")) {
@@ -7,10 +9,7 @@ async function open() {
     if (!answer.ok) throw new Error(await answer.text());
     return answer.body;
   }
-  const text = atob(packed);
-  const bytes = new Uint8Array(text.length);
-  for (let n = 0; n < text.length; n++) bytes[n] = text.charCodeAt(n);
-  return new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return new Blob([bytesOf(packed)]).stream().pipeThrough(new DecompressionStream("gzip"));
 }
 
 /** Ends when the run does, or when the connection to it is lost. */

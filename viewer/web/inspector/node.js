@@ -11,6 +11,7 @@ const VERBS = {
   suspended: "suspended since",
   success: "succeeded at",
   failure: "failed at",
+  declined: "said no at",
   halted: "halted at",
 };
 const MOST_GUARDS = 8;
@@ -27,17 +28,19 @@ export function nodeTab(player, robot) {
     return [
       heading(player, robot, live, node),
       reason(player, live, node),
+      ...(node.isBundled
+        ? source(
+            player,
+            [...node.lineage()].find((each) => !each.isBundled),
+          )
+        : []),
       ...section("Conditions", own),
       ...section("What can interrupt it", interruptions(player, live, node)),
       ...section(
         "Arguments",
         settings.map(([key, value]) => argument(player, live, node, key, value)),
       ),
-      ...section(
-        `${node.file.split(/[\\/]/).at(-1)}:${node.lines[0]}`,
-        sourceOf(player.run.mission, node),
-        node.file,
-      ),
+      ...source(player, node, node.isBundled ? "In the library: " : ""),
     ];
   };
   return { key: node.id, build };
@@ -47,16 +50,19 @@ function section(title, content, file) {
   return content.length ? [el(file ? "h3.file" : "h3", { title: file }, title), ...content] : [];
 }
 
+function source(player, node, prefix = "") {
+  const title = `${prefix}${node.file.split(/[\\/]/).at(-1)}:${node.lines[0]}`;
+  return section(title, sourceOf(player.run.mission, node), node.file);
+}
+
 function heading(player, robot, live, node) {
   const standing = live(el("span.standing", {}, icon("idle"), el("span")), (element) => {
     const change = lastAt(node.changes, player.time);
     const since = change?.status === "running" ? lastAt(node.spans, player.time) : change;
-    setAttribute(element, "data-status", change?.status ?? "idle");
-    setIcon(element.firstChild, change?.status ?? "idle");
-    setText(
-      element.lastChild,
-      change ? `${VERBS[change.status]} ${showTime(since.time)}` : "not started",
-    );
+    const look = player.run.lookOf(node, player.time);
+    setAttribute(element, "data-status", look);
+    setIcon(element.firstChild, look);
+    setText(element.lastChild, change ? `${VERBS[look]} ${showTime(since.time)}` : "not started");
   });
   const breakpoint = live(
     el("button", { onclick: () => robot.toggleBreakpoint(node) }, "Breakpoint"),
@@ -83,7 +89,8 @@ function reason(player, live, node) {
     const last = isEnding ? run.failures.at(-1) : node.lastReasonAt(player.time);
     const isCurrent = isEnding || last === lastAt(node.changes, player.time);
     element.hidden = !last;
-    setAttribute(element, "data-status", last?.status === "success" ? "halted" : "failure");
+    const isHarmless = last?.status === "success" || last?.isDeclined;
+    setAttribute(element, "data-status", isHarmless ? "halted" : "failure");
     element.classList.toggle("earlier", !isCurrent);
     setText(element.firstChild, isCurrent ? "" : "Earlier: ");
     setText(element.lastChild, last?.reason ?? "");
@@ -120,7 +127,9 @@ function interruptsOn(owner, node) {
 function condition(player, live, key, { text, formula, reads }, owner) {
   const verdict = live(el("span.verdict"), (element) => {
     const value = formula && evaluate(formula, player.run, player.time);
-    const otherwise = owner || ["until", "skip_if", "when"].includes(key) ? "halted" : "failure";
+    const hasFailed = !owner && player.run.lookOf(player.inspected, player.time) === "failure";
+    const otherwise =
+      hasFailed && !["until", "skip_if", "when"].includes(key) ? "failure" : "halted";
     setAttribute(element, "data-status", value ? "success" : otherwise);
     setText(element, show(value));
   });

@@ -1,6 +1,6 @@
 // The lines between panels, which can be dragged.
 
-import { onDrag } from "../dom.js";
+import { onDrag } from "../gestures.js";
 
 export function makeDividersDraggable() {
   for (const divider of document.querySelectorAll(".divider")) {

@@ -29,7 +29,7 @@ export class Header {
     this.reason.addEventListener("click", () => player.run.failedNode && player.jumpToFailure());
 
     const button = (picture, label, title, onclick) =>
-      el("button", { title, onclick }, icon(picture), el("span", {}, label));
+      el("button", { title, onclick, "aria-label": label }, icon(picture), el("span", {}, label));
     this.pause = button("pause", "Pause", "Hold the robot still, or let it go on (Space)", () =>
       robot.togglePause(),
     );
@@ -52,6 +52,7 @@ export class Header {
     this.controls.hidden = !robot.takesOrders;
     setIcon(this.pause.firstChild, robot.isPaused ? "play" : "pause");
     setText(this.pause.lastChild, robot.isPaused ? "Resume" : "Pause");
+    setAttribute(this.pause, "aria-label", this.pause.lastChild.textContent);
     this.pause.classList.toggle("primary", robot.isPaused);
     document.body.classList.toggle("steering", robot.takesOrders);
   }
@@ -64,8 +65,13 @@ export class Header {
       const notes = [run.summary.reason, ...doubts].filter(Boolean).join(". ");
       return [status, `${words} after ${run.summary.time.toFixed(1)} s`, notes];
     }
+    const wasSteered = run.events.teleop.at(-1)?.gait;
     if (run.isOver && run.isLive)
-      return ["failure", "Connection lost", "The robot may still be moving"];
+      return [
+        "failure",
+        "Connection lost",
+        wasSteered ? "A steered robot stops by itself" : "The robot may still be moving",
+      ];
     if (run.isOver) return ["halted", "Cut short", "The record stops before the end of the run"];
     if (!run.isLive) return ["idle", "Loading…"];
     const hit = run.nodes[run.controls.hit];

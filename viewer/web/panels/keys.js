@@ -2,9 +2,10 @@
 
 import { el } from "../dom.js";
 import { SPEEDS } from "../player.js";
+import { keyToMarks } from "./tree.js";
 
 /** Each row is what it is called, what it does, and the action for each key. */
-function bindings(player, robot, tree) {
+function bindings(player, robot, folding) {
   const { run } = player;
   const isAtPresent = () => robot.takesOrders && player.isFollowing;
   const ticks = (event) => (event.shiftKey ? Math.ceil(1 / run.mission.period) : 1);
@@ -49,9 +50,9 @@ function bindings(player, robot, tree) {
     [
       "↑ ↓",
       "Select a node",
-      { arrowup: () => tree.moveSelection(-1), arrowdown: () => tree.moveSelection(1) },
+      { arrowup: () => folding.moveSelection(-1), arrowdown: () => folding.moveSelection(1) },
     ],
-    ["Enter", "Fold or unfold it", { enter: () => tree.toggle(player.inspected) }],
+    ["Enter", "Fold or unfold it", { enter: () => folding.toggle(player.inspected) }],
     ["Esc", "Inspect the running leaf again", { escape: () => player.select(null) }],
     [
       "B",
@@ -62,20 +63,29 @@ function bindings(player, robot, tree) {
   ];
 }
 
+/** Those that operator/keyboard.js takes while `teleop` runs. */
+const DRIVING = [
+  ["W A S D", "Driving: ahead, left, back and right, as do the arrows. With Shift, gently"],
+  ["I J K L", "Driving: look up, left, down and right"],
+  ["E Q", "Driving: climb or descend"],
+  ["1 2 3 4", "Driving: choose a gait"],
+  ["H", "Driving: hand back to the mission"],
+];
+
 const NOTES = [
-  ["Scene", "Drag to pan or orbit, scroll to zoom, double-click to reset"],
+  ["Scene, graph", "Drag to pan or orbit, scroll to zoom, double-click to reset"],
   ["Blue", "The look-ahead circle, the aim point, and any detour"],
   ["Red", "The threat map: restricted places, fading out to where the body may pass"],
   ["Dashed", "An obstacle that is not on the robot's map"],
   ["Timeline", "Drag to scrub, scroll to zoom, double-click to reset"],
 ];
 
-export function listenToKeys(player, robot, tree) {
-  const rows = bindings(player, robot, tree);
+export function listenToKeys(player, robot, folding) {
+  const rows = bindings(player, robot, folding);
   const card = document.getElementById("keys");
   card.append(
     el("dl", {}, [
-      ...rows.flatMap(([keys, help]) => [
+      ...[...rows, ...(player.run.isLive ? DRIVING : [])].flatMap(([keys, help]) => [
         el(
           "dt",
           {},
@@ -83,6 +93,8 @@ export function listenToKeys(player, robot, tree) {
         ),
         el("dd", {}, help),
       ]),
+      el("dt.dim", {}, "Tree"),
+      el("dd", {}, keyToMarks()),
       ...NOTES.flatMap(([place, help]) => [el("dt.dim", {}, place), el("dd", {}, help)]),
     ]),
   );
@@ -93,7 +105,8 @@ export function listenToKeys(player, robot, tree) {
   document.addEventListener("keydown", (event) => {
     const key = event.key.toLowerCase();
     const isPress = (key === " " || key === "enter") && event.target.matches("button");
-    const isTaken = isPress || card.open || event.target.matches("input, select");
+    const isTaken =
+      isPress || document.querySelector("dialog[open]") || event.target.matches("input, select");
     if (isTaken || event.ctrlKey || event.metaKey || event.altKey || !actions[key]) return;
     event.preventDefault();
     if (!(event.repeat && key === " ")) actions[key](event);

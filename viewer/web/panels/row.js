@@ -1,4 +1,4 @@
-// One node's line in the tree.
+// One node's line in the outline.
 
 import { el, icon, setAttribute, setIcon, setText } from "../dom.js";
 
@@ -6,8 +6,7 @@ export class Row {
   #mark = icon("idle");
   #details = el("span.details");
 
-  constructor(node, tree) {
-    const { player, robot } = tree;
+  constructor(node, { player, robot, folding }) {
     Object.assign(this, { node, player, robot });
     const alone = (action) => (event) => {
       event.stopPropagation();
@@ -30,7 +29,7 @@ export class Row {
       }),
       el("span.indent"),
       node.children.length > 0
-        ? el("span.twisty", { onclick: alone(() => tree.toggle(node)) }, icon("forward"))
+        ? el("span.twisty", { onclick: alone(() => folding.toggle(node)) }, icon("forward"))
         : el("span.twisty"),
       this.#mark,
       node.handler && el("span.tag", {}, node.handler),
@@ -48,16 +47,17 @@ export class Row {
       element,
       player: { run, time },
     } = this;
-    const status = node.statusAt(time);
+    const look = run.lookOf(node, time);
     const busy = run.busyAt(time, node);
     const inside = isOpen ? [] : busy.filter((each) => each !== node);
-    setIcon(this.#mark, status);
+    setIcon(this.#mark, look);
     setText(
       this.#details,
       inside.length ? `› ${inside.map(({ label }) => label).join(", ")}` : node.details,
     );
-    setAttribute(element, "data-status", status);
-    setAttribute(element, "aria-label", `${node.label}, ${status}`);
+    setAttribute(element, "data-status", node.statusAt(time));
+    setAttribute(element, "aria-label", `${node.label}, ${look}`);
+    element.classList.toggle("declined", look === "declined");
     setAttribute(element, "aria-expanded", node.children.length > 0 && String(isOpen));
     setAttribute(element, "aria-selected", String(node === inspected));
     element.classList.toggle("tip", busy[0] === node || inside.length > 0);

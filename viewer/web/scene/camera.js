@@ -17,6 +17,12 @@ export class Camera {
     return this.pitch > Math.PI / 2 - 1e-6;
   }
 
+  /** The unit vector from the scene toward the eye. */
+  get toViewer() {
+    const level = -Math.cos(this.pitch);
+    return [level * Math.sin(this.yaw), level * Math.cos(this.yaw), Math.sin(this.pitch)];
+  }
+
   /** Pixels from the left and the top, and a nearness by which to order what is painted. */
   project([x, y, z = 0]) {
     const [dx, dy, dz] = [x - this.target[0], y - this.target[1], z - this.target[2]];
@@ -39,6 +45,14 @@ export class Camera {
     const laid = new Path2D();
     laid.addPath(path, new DOMMatrix([...steps, origin[0], origin[1]]));
     return laid;
+  }
+
+  /** The `[x, y]` on the floor that is seen at a place in the picture. */
+  floorAt(left, top) {
+    const [x, y] = this.project([this.target[0], this.target[1], 0]);
+    return this.floorStep(left - x, top - y)
+      .slice(0, 2)
+      .map((step, n) => this.target[n] + step);
   }
 
   /** The step over the floor that moves a point by so many pixels. */

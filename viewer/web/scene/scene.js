@@ -1,93 +1,17 @@
 // The scene twice over: all of it from above, and close to the robot in 3-D.
 
-import { Canvas } from "../canvas.js";
+import { colour } from "../canvas.js";
 import { lengthOf } from "../data/chain.js";
 import { World, cornersOf } from "../data/world.js";
-import { el, onDrag, setAttribute } from "../dom.js";
-import { Camera } from "./camera.js";
-import { drawGrid, drawPath, drawSight, drawThreats, numberGrid } from "./floor.js";
-import { Pen, rowsOf } from "./pen.js";
-import { drawSolids } from "./solids.js";
-import { drawTerrain } from "./terrain.js";
-import { drawTrail } from "./trail.js";
+import { Switcher } from "../panels/switcher.js";
+import { rowsOf } from "./pen.js";
+import { View } from "./view.js";
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-
-class View {
-  constructor(player, name, yaw, pitch, frame) {
-    Object.assign(this, {
-      player,
-      name,
-      frame,
-      canvas: new Canvas(`The scene: ${name}`, () => player.changed()),
-    });
-    const { element } = this.canvas;
-    const reset = () => {
-      Object.assign(this, { camera: new Camera(yaw, pitch), zoom: 1, shift: [0, 0, 0] });
-      player.changed();
-    };
-    reset();
-    element.addEventListener("dblclick", reset);
-    onDrag(element, (event, dx, dy) => {
-      if (pitch === Math.PI / 2 || event.shiftKey || event.buttons === 4) this.#pan(dx, dy);
-      else this.#orbit(dx, dy);
-      player.changed();
-    });
-    const onWheel = (event) => {
-      event.preventDefault();
-      const before = this.zoom;
-      this.zoom = clamp(before * Math.exp(-event.deltaY / 500), 0.05, 50);
-      // From above, the place under the pointer stays there.
-      const share = this.camera.isOverhead ? before / this.zoom - 1 : 0;
-      this.#pan(
-        share * (event.offsetX - this.canvas.width / 2),
-        share * (event.offsetY - this.canvas.height / 2),
-      );
-      player.changed();
-    };
-    element.addEventListener("wheel", onWheel, { passive: false });
-    this.element = el(".view", {}, element);
-  }
-
-  update(pose) {
-    const {
-      camera,
-      player: { run, time },
-    } = this;
-    const key = [time, run.revision, camera.yaw, camera.pitch, this.zoom, this.shift].join();
-    this.canvas.draw(key, (context, width, height) => {
-      const { middle, size } = this.frame(pose);
-      const scale =
-        this.zoom * Math.max(Math.min((width - 40) / size[0], (height - 56) / size[1]), 0.01);
-      Object.assign(camera, {
-        width,
-        height,
-        scale,
-        target: middle.map((value, n) => value + this.shift[n]),
-      });
-      const pen = new Pen(context, camera, (this.world ??= new World(run.mission)));
-      const step = drawGrid(pen);
-      drawTerrain(pen, this.world);
-      drawThreats(pen, run, time);
-      drawTrail(pen, run.poses, time, pose);
-      drawPath(pen, run, time);
-      drawSight(pen, run, time);
-      drawSolids(pen, run, time, pose);
-      if (step) numberGrid(pen, step);
-    });
-  }
-
-  #pan(dx, dy) {
-    this.shift = this.camera.floorStep(dx, dy).map((step, n) => this.shift[n] - step);
-  }
-
-  #orbit(dx, dy) {
-    this.camera.yaw += dx / 120;
-    this.camera.pitch = clamp(this.camera.pitch + dy / 160, 0.05, 1.5);
-  }
-}
+const CHOICES = { Both: ["From above", "3-D"], Above: ["From above"], "3-D": ["3-D"] };
 
 export class Scene {
+  /** If set, it is given the `[x, y]` of a click on the floor. */
+  onPick = null;
   #bounds = [
     [Infinity, Infinity],
     [-Infinity, -Infinity],
@@ -95,7 +19,8 @@ export class Scene {
   #counted = { trail: 0, paths: 0 };
 
   constructor(player) {
-    this.player = player;
+    Object.assign(this, { player, element: document.getElementById("views") });
+    this.world = new World(player.run.mission);
     const { world, robot } = player.run.mission;
     this.length = lengthOf(robot);
     for (const obstacle of world.obstacles) {
@@ -106,6 +31,14 @@ export class Scene {
     for (const { corners } of player.run.mission.ground ?? [])
       for (const corner of rowsOf(corners, 3)) this.#include(corner.slice(0, 2), 0);
     for (const { at } of Object.values(world.poles)) this.#include(at, this.length / 3);
+
+    // An operator needs floor to click on and to drive over, beyond where the robot has been.
+    const { nodes, isLive, mission } = player.run;
+    const hasPoints = Object.entries(mission.signals).some(
+      ([name, { form }]) => name.startsWith("input.") && ["point", "place"].includes(form),
+    );
+    if (isLive && (hasPoints || nodes.some(({ type }) => type === "teleop")))
+      this.#include(world.start.at, 2 * this.length);
 
     const whole = () => {
       const [low, high] =
@@ -125,46 +58,58 @@ export class Scene {
       size: [1.35 * this.length, 1.1 * this.length],
     });
     this.views = [
-      new View(player, "From above", 0, Math.PI / 2, whole),
-      new View(player, "3-D", -0.55, 0.5, near),
+      new View(this, "From above", 0, Math.PI / 2, whole),
+      new View(this, "3-D", -0.55, 0.5, near),
     ];
 
-    const choose = (names) => () => {
-      this.chosen = names;
+    const choose = (choice) => {
+      for (const view of this.views) view.element.hidden = !CHOICES[choice].includes(view.name);
+      this.switcher.show(choice);
       player.changed();
     };
-    this.choices = [
-      ["Both", "From above", "3-D"],
-      ["Above", "From above"],
-      ["3-D", "3-D"],
-    ].map(([label, ...names]) => ({
-      names,
-      button: el("button", { onclick: choose(names) }, label),
-    }));
-    this.chosen = this.choices[0].names;
-    const switcher = el(
-      ".switcher",
-      { role: "group", "aria-label": "Views" },
-      this.choices.map(({ button }) => button),
-    );
-    document.getElementById("scene").append(...this.views.map(({ element }) => element), switcher);
+    this.switcher = new Switcher("Views", Object.keys(CHOICES), choose);
+    choose("Both");
+    this.element.prepend(...this.views.map(({ element }) => element), this.switcher.element);
+  }
+
+  get #shown() {
+    return this.views.filter(({ element }) => !element.hidden);
+  }
+
+  /** Of the views that are shown, side by side, in pixels. */
+  get size() {
+    const { width, height } = this.#shown[0].canvas;
+    return { width: width * this.#shown.length, height };
+  }
+
+  /** Draws those views side by side, as they were at a time, for a picture or a video. */
+  paint(context, width, height, time) {
+    const share = width / this.#shown.length;
+    this.#shown.forEach((view, n) => {
+      context.save();
+      context.translate(n * share, 0);
+      context.beginPath();
+      context.rect(0, 0, share, height);
+      context.clip();
+      context.fillStyle = colour("floor");
+      context.fill();
+      view.paint(context, share, height, time);
+      Object.assign(context, { fillStyle: colour("line"), globalAlpha: 1 });
+      if (n) context.fillRect(0, 0, 1, height);
+      context.restore();
+    });
   }
 
   update() {
-    const { run, time } = this.player;
+    const { run } = this.player;
     for (const { point } of run.poses.trail.slice(this.#counted.trail))
       this.#include(point, this.length / 2);
     for (const { points } of run.events.path.slice(this.#counted.paths)) {
       for (const point of rowsOf(points)) this.#include(point, this.length / 2);
     }
     this.#counted = { trail: run.poses.trail.length, paths: run.events.path.length };
-    for (const { names, button } of this.choices)
-      setAttribute(button, "aria-pressed", String(names === this.chosen));
-    const pose = run.poses.at(time);
-    for (const view of this.views) {
-      view.element.hidden = !this.chosen.includes(view.name);
-      if (!view.element.hidden) view.update(pose);
-    }
+    this.element.classList.toggle("picking", Boolean(this.onPick));
+    for (const view of this.#shown) view.update();
   }
 
   #include(point, reach) {

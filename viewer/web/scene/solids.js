@@ -3,7 +3,7 @@
 import { colour } from "../canvas.js";
 import { linksOf } from "../data/chain.js";
 import { cornersOf, placeOf } from "../data/world.js";
-import { discs } from "./pen.js";
+import { linksToPaint } from "./links.js";
 
 const OBSTACLE_HEIGHT = 0.4;
 /** The robot shows through an obstacle, and one that is not on the map is little but an outline. */
@@ -16,8 +16,10 @@ const LOOKS = {
 export function drawSolids(pen, run, time, pose) {
   const { world, robot } = run.mission;
   // A real robot's world has only what is on its map.
-  const obstacles = world.obstacles.filter((each) => run.isSimulated || !(each.hidden || each.moves));
-  const isGuess = !run.isSimulated && !run.series.get("robot.tracked").at(time);
+  const obstacles = world.obstacles.filter(
+    (each) => run.isSimulated || !(each.hidden || each.moves),
+  );
+  const isGuess = !run.isSimulated && run.series.get("robot.x").at(time) === null;
   const things = [
     ...obstacles.map((each) => {
       const at = placeOf(each, time);
@@ -28,7 +30,7 @@ export function drawSolids(pen, run, time, pose) {
         drawPole(pen, pole),
       ),
     ),
-    ...(pose ? links(pen, pose.points, linksOf(robot), isGuess) : []),
+    ...(pose ? linksToPaint(pen, pose, linksOf(robot), isGuess) : []),
   ];
   if (pose) drawShadow(pen, pose.points, robot.link.radius);
   for (const { paint } of things.sort((a, b) => a.nearness - b.nearness)) paint();
@@ -112,33 +114,4 @@ function drawShadow(pen, points, radius) {
     "shadow",
     1.7 * radius * pen.camera.scale,
   );
-}
-
-/** Each link at its own size, with flat ends if it is square. A guessed place is drawn pale. */
-function links(pen, points, chain, isGuess) {
-  const alpha = isGuess ? 0.35 : 1;
-  const solid = chain.map((link, n) => ({ ...link, n })).filter(({ length }) => length > 0);
-  return solid.map(({ radius, shape, n }, count) => {
-    const thickness = Math.max(2 * radius * pen.camera.scale, 4);
-    const [from, to] = [points[n], points[n + 1]].map((point) => pen.camera.project(point));
-    const paint = () => {
-      const line = (lift) =>
-        new Path2D(`M${from[0] - lift / 2} ${from[1] - lift}L${to[0] - lift / 2} ${to[1] - lift}`);
-      const isDetailed = thickness > 9;
-      const shade = n === 0 ? "head" : count % 2 || !isDetailed ? "body" : "body-light";
-      pen.context.save();
-      if (shape === "square" && isDetailed) {
-        // The joint fills the wedge between two boxes, and shows a box that is seen end on.
-        pen.fill(discs([[from[0], from[1], 0.45 * thickness]]), "body-edge", alpha);
-        pen.context.lineCap = "butt";
-      }
-      if (isDetailed) pen.stroke(line(0), "body-edge", thickness + 1.5, { alpha });
-      pen.stroke(line(0), shade, thickness, { alpha });
-      if (isDetailed) pen.stroke(line(thickness / 6), "shine", thickness / 3, { alpha });
-      if (n === 0 && !isDetailed)
-        pen.fill(discs([[from[0], from[1], 0.7 * thickness]]), "head", alpha);
-      pen.context.restore();
-    };
-    return { nearness: (from[2] + to[2]) / 2, paint };
-  });
 }

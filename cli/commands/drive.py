@@ -1,0 +1,67 @@
+"""`serpenoid drive`: drives a robot by hand, with no mission to write."""
+
+from typing import Annotated
+
+import typer
+
+from ..exits import BY_STATUS, refuse
+from ..options import AsJson, Plugins, RobotName, Seed, Settings, read_settings
+from ..viewing import Host, NoBrowser, Port
+from . import RUNNING
+
+GROUP = RUNNING
+
+
+def command(
+    mission: Annotated[
+        str | None,
+        typer.Argument(metavar="[MISSION]", help="Take the robot and the world from this mission."),
+    ] = None,
+    robot: RobotName = None,
+    rig: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Drive the real robot that this describes.")
+    ] = None,
+    settings: Settings = None,
+    seed: Seed = None,
+    plugins: Plugins = None,
+    record: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Record here, and not under runs/.")
+    ] = None,
+    no_record: Annotated[bool, typer.Option("--no-record", help="Write no record.")] = False,
+    host: Host = "127.0.0.1",
+    port: Port = 0,
+    no_browser: NoBrowser = False,
+    as_json: AsJson = False,
+) -> None:
+    """Drive a robot from the browser, with keys, a gamepad or touch.
+
+    Example: serpenoid drive --robot sts12
+    """
+    from ...missions import load
+    from ...missions.library import YARD
+    from ...missions.runner import execute
+    from ..display.progress import PlainLines
+    from ..display.summary import print_summary
+    from ..drivers import choose_driver
+    from ..live import in_real_time, live_view
+
+    if record is not None and no_record:
+        refuse("give --record or --no-record, not both")
+    changes = {"time_limit": "86400 s"}
+    if mission is not None:
+        changes["tree"] = "teleop"
+    elif rig is not None:
+        changes["world"] = "{}"  # The yard is not on a real robot's map.
+    changes |= read_settings(settings)
+    loaded = load(mission or YARD, set=changes, robot=robot, plugins=plugins or (), seed=seed)
+    make_driver = choose_driver(loaded, rig, None)
+    with live_view(host, port, no_browser, paused=False) as watchers:
+        summary = execute(
+            loaded,
+            make_driver if rig else in_real_time(make_driver),
+            [*watchers, PlainLines()],
+            owns_process=True,
+            record=not no_record if record is None else record,
+        )
+    print_summary(loaded.name, summary, as_json)
+    raise typer.Exit(BY_STATUS[summary.status])

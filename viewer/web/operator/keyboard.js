@@ -1,0 +1,67 @@
+// Steering by keys. They go by their place, so W A S D form a cross on any layout.
+
+const HELD = {
+  KeyW: ["forward", 1],
+  ArrowUp: ["forward", 1],
+  KeyS: ["forward", -1],
+  ArrowDown: ["forward", -1],
+  KeyA: ["turn", 1],
+  ArrowLeft: ["turn", 1],
+  KeyD: ["turn", -1],
+  ArrowRight: ["turn", -1],
+  KeyI: ["look_up", 1],
+  KeyK: ["look_up", -1],
+  KeyJ: ["look_left", 1],
+  KeyL: ["look_left", -1],
+  KeyE: ["climb", 1],
+  KeyQ: ["climb", -1],
+};
+const GENTLY = 0.4;
+
+export class Keyboard {
+  #down = new Set();
+  #isGentle = false;
+
+  constructor(steering) {
+    this.steering = steering;
+    // Capturing, since while the robot is steered these keys do not move the cursor.
+    addEventListener("keydown", (event) => this.#press(event), true);
+    addEventListener("keyup", (event) => {
+      this.#down.delete(event.code);
+      this.#isGentle = event.shiftKey;
+      steering.poll();
+    });
+  }
+
+  read() {
+    const controls = {};
+    for (const [name, sign] of [...this.#down].map((code) => HELD[code]))
+      controls[name] = (controls[name] ?? 0) + sign * (this.#isGentle ? GENTLY : 1);
+    return controls;
+  }
+
+  release() {
+    this.#down.clear();
+  }
+
+  #press(event) {
+    const { steering } = this;
+    const isTaken = event.target.matches("input, select") || document.querySelector("dialog[open]");
+    // A shortcut can swallow the key-up of a key that is held.
+    if (event.ctrlKey || event.metaKey || event.altKey) return steering.release();
+    if (!steering.isActive || isTaken) return;
+    this.#isGentle = event.shiftKey;
+    const digit = event.code.match(/^Digit([1-9])/)?.[1];
+    const action = HELD[event.code]
+      ? () => this.#down.add(event.code)
+      : digit
+        ? () => steering.chooseGait(steering.offer.gaits[digit - 1])
+        : event.code === "KeyH" && (() => steering.handBack());
+    if (!action) return;
+    event.preventDefault();
+    event.stopPropagation();
+    // A key that was down before the robot was handed over must be pressed afresh.
+    if (!event.repeat) action();
+    steering.poll();
+  }
+}

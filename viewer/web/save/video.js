@@ -1,0 +1,63 @@
+// A stretch of the run as a video. Each frame is drawn for its own time, so none is ever dropped.
+
+import { colour, prepared } from "../canvas.js";
+import { showTime } from "../data/show.js";
+import { webm } from "./webm.js";
+
+export const RATE = 30;
+const [WIDTH, HEIGHT, SHARPNESS] = [1280, 720, 4 / 3];
+const KEY_FRAME_EVERY = 2 * RATE;
+
+export function frameCount({ from, to, speed }) {
+  return Math.max(Math.round(((to - from) / speed) * RATE), 1);
+}
+
+/** Resolves to a WebM file, or to null once `carryOn(share done)` returns false. */
+export async function renderVideo(scene, stretch, carryOn) {
+  const config = { codec: "vp8", width: WIDTH, height: HEIGHT, framerate: RATE, bitrate: 5e6 };
+  if (!window.VideoEncoder || !(await VideoEncoder.isConfigSupported(config)).supported) {
+    const where = isSecureContext ? "in this browser" : "over a network: use a saved page";
+    throw new Error(`Video cannot be made ${where}`);
+  }
+  const frames = [];
+  let failure = null;
+  const output = (chunk) => {
+    frames.push({ bytes: new Uint8Array(chunk.byteLength), isKey: chunk.type === "key" });
+    chunk.copyTo(frames.at(-1).bytes);
+  };
+  const encoder = new VideoEncoder({ output, error: (error) => (failure = error) });
+  encoder.configure(config);
+  const [canvas, count] = [document.createElement("canvas"), frameCount(stretch)];
+  try {
+    for (let n = 0; n < count && !failure; n++) {
+      if (!carryOn(n / count)) return null;
+      paintFrame(canvas, scene, stretch.from + (n * stretch.speed) / RATE, stretch.speed);
+      const frame = new VideoFrame(canvas, { timestamp: Math.round((1e6 * n) / RATE) });
+      encoder.encode(frame, { keyFrame: n % KEY_FRAME_EVERY === 0 });
+      frame.close();
+      // The page stays alive meanwhile, and unencoded frames do not pile up.
+      do await new Promise((done) => setTimeout(done));
+      while (encoder.encodeQueueSize > 4 && !failure);
+    }
+    if (failure) throw failure;
+    await encoder.flush();
+  } finally {
+    if (encoder.state !== "closed") encoder.close();
+  }
+  if (frames.length !== count) throw new Error("The browser's encoder dropped frames");
+  return webm(frames, { codec: "V_VP8", width: WIDTH, height: HEIGHT, rate: RATE });
+}
+
+function paintFrame(canvas, scene, time, speed) {
+  const size = [WIDTH / SHARPNESS, HEIGHT / SHARPNESS];
+  const context = prepared(canvas, ...size, SHARPNESS);
+  scene.paint(context, ...size, time);
+  const leaves = scene.player.run.busyAt(time).map(({ label }) => label);
+  const caption = [showTime(time), speed !== 1 && `${speed}×`, ...leaves]
+    .filter(Boolean)
+    .join("   ");
+  Object.assign(context, { font: `14px ${colour("mono")}`, fillStyle: colour("panel") });
+  context.fillRect(36, 8, context.measureText(caption).width + 16, 24);
+  context.fillStyle = colour("ink");
+  context.fillText(caption, 44, 21);
+}
