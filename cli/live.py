@@ -1,9 +1,10 @@
-"""What `run --view` adds to a run."""
+"""What `--view` and `--ros` add to a run."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from ..drivers.paced import PacedDriver
+from ..missions import Mission
 from ..missions.runner import DriverMaker
 from ..missions.runtime.execution import Execution
 from ..missions.runtime.watcher import Watcher
@@ -19,6 +20,18 @@ def live_view(host: str, port: int, no_browser: bool, paused: bool) -> Iterator[
     controls = Controls(paused)
     with make_server(host, port, controls.submit) as server:
         yield [controls, Feed(server.spool, controls), _Announcer(server, no_browser)]
+
+
+@contextmanager
+def ros_bridge(mission: Mission, rig: str | None) -> Iterator[Watcher]:
+    """Keeps a ROS 2 node for as long as the block lasts, and gives the watcher that feeds it."""
+    from ..missions.rigs import load_rig
+    from ..missions.runtime.ros_bridge import RosBridge
+
+    # Such a robot publishes /joint_states itself, and ours would pass for its readings.
+    has_own_states = rig is not None and load_rig(rig, mission.recipe.plugins).family == "ros"
+    with closing(RosBridge("~/joint_states" if has_own_states else "/joint_states")) as bridge:
+        yield bridge
 
 
 def in_real_time(make_driver: DriverMaker) -> DriverMaker:

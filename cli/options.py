@@ -31,6 +31,9 @@ Seed = Annotated[
 AllowPlugins = Annotated[
     bool, typer.Option("--allow-plugins", help="Run the plugins that test files name.")
 ]
+Ros = Annotated[
+    bool, typer.Option("--ros", help="Publish the run on ROS 2, and take inputs and cmd_vel.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 

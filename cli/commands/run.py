@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..exits import BY_STATUS, refuse
-from ..options import AsJson, MissionName, Plugins, RobotName, Seed, Settings, load_mission
+from ..options import AsJson, MissionName, Plugins, RobotName, Ros, Seed, Settings, load_mission
 from ..viewing import Host, NoBrowser, Port
 from . import RUNNING
 
@@ -39,6 +39,7 @@ def command(
     port: Port = 0,
     no_browser: NoBrowser = False,
     as_json: AsJson = False,
+    ros: Ros = False,
 ) -> None:
     """Check a mission, then run it in the simulator or on a real robot.
 
@@ -60,10 +61,13 @@ def command(
     with ExitStack() as stack:
         typed = TypedInputs(loaded)
         watchers = [typed, progress_display(typed.is_terminal)]
-        if view:
-            from ..live import in_real_time, live_view
+        if view or ros:
+            from ..live import in_real_time, live_view, ros_bridge
 
-            watchers = stack.enter_context(live_view(host, port, no_browser, paused)) + watchers
+            if ros:
+                watchers.append(stack.enter_context(ros_bridge(loaded, rig)))
+            if view:
+                watchers = stack.enter_context(live_view(host, port, no_browser, paused)) + watchers
             make_driver = make_driver if rig else in_real_time(make_driver)
         summary = execute(
             loaded, make_driver, watchers, owns_process=True, record=place, inputs=typed.queue

@@ -57,6 +57,10 @@ class GroundGaits:
         """The stride of a cone, whose narrow end does less than its wide end makes up for."""
         return self.stride * (1 - CONE_LOSS * min(abs(taper) / self.widest_taper, 1.5) ** 2)
 
+    def wide_end(self, robot: Robot, taper: float) -> float:
+        """The amplitude that sets a cone's pace. Its last joints matter little, and may clip."""
+        return self.wave.amplitude + 0.6 * abs(taper) * (robot.joints - 1) / 2
+
 
 def ground_gaits(robot: Robot, **changes: float | None) -> GroundGaits:
     """A robot's ground gaits. `changes` replace parameters of the wave, and the rest follows."""

@@ -54,7 +54,7 @@ def start(tmp_path):
 
 def emulate(start, mission, limits):
     robot = start(*SERPENOID, "emulate", mission, "--family", "ros", "--rig-out", "rig.yaml")
-    assert "Emulating" in robot.stderr.readline()
+    assert any("Emulating" in line for line in robot.stderr)
     rig = mission.with_name("rig.yaml")
     rig.write_text(f"{rig.read_text()}limits: {limits}\n")
     return robot
