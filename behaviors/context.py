@@ -129,7 +129,8 @@ class Context:
         While the robot hangs, a proposal needs `grip` or `release`, which says that it means to
         let go. Any other is refused, and its leaf fails. `descending` is as on a `Command`.
         """
-        command = Command(np.array(angles, np.float64), grip, gait or {}, descending, release)
+        gait = {} if gait is None else gait
+        command = Command(np.array(angles, np.float64), grip, gait, descending, release)
         self._offer(command, grip or release or not self.is_hanging())
 
     def relax(self) -> None:

@@ -18,6 +18,11 @@ def clamp(value: float, low: float, high: float) -> float:
     return min(max(value, low), high)
 
 
+def clip(values: Array, low: Array | float, high: Array | float) -> Array:
+    """`clamp` for an array. On a few joints, NumPy's own `clip` takes twice as long."""
+    return np.minimum(np.maximum(values, low), high)
+
+
 def whole_nanoseconds(seconds: float) -> float:
     """A time rounded to nanoseconds, so that fifty ticks of 0.02 s are exactly 1 s."""
-    return round(seconds, 9)
+    return round(seconds * 1e9) / 1e9 if math.isfinite(seconds) else seconds

@@ -1,8 +1,10 @@
 """Limits each command to the joints' range and speed, before it reaches the servos."""
 
+import math
+
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, clip
 from .descriptions.servo import Servo
 
 
@@ -14,8 +16,8 @@ def limit(wanted: Array, last: Array, servo: Servo, dt: float) -> Array:
     """
     if wanted.shape != last.shape:
         raise ValueError(f"{len(last)} joint angles are needed, but the shape is {wanted.shape}")
-    if not np.isfinite(wanted).all():
+    if not math.isfinite(wanted @ wanted) and not np.isfinite(wanted).all():
         joint = int(np.isfinite(wanted).argmin())
         raise ValueError(f"the angle for joint {joint + 1} is {wanted[joint]}")
     step = servo.speed * dt
-    return wanted.clip(-servo.range, servo.range).clip(last - step, last + step)
+    return clip(clip(wanted, -servo.range, servo.range), last - step, last + step)

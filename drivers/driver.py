@@ -39,6 +39,12 @@ class Truth:
     """∫Στ² dt."""
     cross_track_rms: float | None = None
     """The RMS distance from the path, over the time spent following one."""
+    speed: float | None = None
+    """`distance` over the mission's time."""
+    energy: float | None = None
+    """The electrical energy that the motors drew, in J."""
+    cost_of_transport: float | None = None
+    """`energy` over the robot's weight times `distance`."""
 
 
 class Driver(ABC):

@@ -3,8 +3,6 @@
 import math
 from collections import deque
 
-import numpy as np
-
 from ...core.arrays import clamp
 from ...core.messages import Observation
 
@@ -58,10 +56,10 @@ class CoilHeight:
             self._rises.popleft()
         taken = now - observation.marker_age
         if markers is not None and taken > max(self._measured_at + 1e-6, now - self._stale_after):
-            heights = markers[~np.isnan(markers[:, 2]), 2]
+            heights = [z for z in markers[:, 2].tolist() if not math.isnan(z)]
             if len(heights) >= 3:
-                self._measure(float(heights.mean()) - base, taken)
-                self.tilt = float(heights[0] - heights[-1])
+                self._measure(sum(heights) / len(heights) - base, taken)
+                self.tilt = heights[0] - heights[-1]
         self.is_measured = now - self._measured_at < self._stale_after
 
     def expects_floor(self, foot: float) -> bool:

@@ -9,9 +9,9 @@ from typing import Annotated
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.climbing.coil import Coil, inner_diameter, standing_height, turns
+from ...core.climbing.coil import Coil, inner_diameter, rise_per_radian, standing_height, turns
 from ...core.climbing.ekf import CoilFilter, end_flattening
-from ...core.climbing.gait_parameters import climb_per_radian
+from ...core.climbing.gait_parameters import climb_scale
 from ...core.gaits import HelixParameters
 from ...core.quantities.kinds import POSITIVE, Angle, AngularSpeed, Duration, Length
 from ..context import Context
@@ -60,7 +60,10 @@ class CoilEstimator(Estimator):
         self.is_head_up = True
         """Whether the head is the upper end, as a mount leaves it. Sensors may correct that."""
         self.foot_load = 0.0
-        """How hard something pushes up on the coil's lower end. Above 1, it is no noise."""
+        """How hard something pushes up on the coil's lower end. Above 1, it is no noise.
+
+        It is felt only while no tracker gives the height.
+        """
         self._run, self._pose = run, run.estimator(PoseEstimator)
         self._filter = CoilFilter(run.observation.angles, self.noise, run.robot.chain)
         self._fitted_at = self._slack_since = -math.inf
@@ -68,10 +71,11 @@ class CoilEstimator(Estimator):
         self._squeeze = self._progress = 0.0
         self._height = CoilHeight(self.start_height or 0.0, self._pose.stale_after)
         self._diameter: float | None = None
+        self._climb_scale = climb_scale(run.robot)
         self._is_coiled = self._is_aloft = self._is_stalled = self._is_measured = False
 
     def update(self, run: Context) -> None:
-        observation, before = run.observation, self.coil.phase
+        observation, before, was_coiled = run.observation, self.coil.phase, self._is_coiled
         is_helix = self._is_coiled or isinstance(run.command.gait, HelixParameters)
         if observation.time - self._fitted_at >= (UPDATE_PERIOD if is_helix else IDLE_PERIOD):
             self._fit(run, is_helix)
@@ -83,7 +87,7 @@ class CoilEstimator(Estimator):
         self._detect_stall(run, rolled)
         if self._is_coiled:
             self._update_height(run, rolled)
-        else:
+        elif was_coiled or not run.ticks:
             self._height, self._is_aloft = CoilHeight(0.0, self._pose.stale_after), False
 
     @property
@@ -127,8 +131,10 @@ class CoilEstimator(Estimator):
             self._filter.restart(observation.angles)
         self._fitted_at = observation.time
         self._detect_pole(run)
-        flattening = end_flattening(run.robot.chain, self.coil, self.errors, tail=self.is_head_up)
-        self.foot_load += 0.4 * (self._is_coiled * flattening / FLOOR_FLATTENING - self.foot_load)
+        flattening = 0.0
+        if self._is_coiled and not self._height.is_measured:
+            flattening = end_flattening(run.robot.chain, self.coil, self.errors, self.is_head_up)
+        self.foot_load += 0.4 * (flattening / FLOOR_FLATTENING - self.foot_load)
 
     def _detect_pole(self, run: Context) -> None:
         """A pole shows as a well-formed coil that cannot close as far as it is told to."""
@@ -138,7 +144,7 @@ class CoilEstimator(Estimator):
             if (outlier := self._filter.outlier) is not None:
                 goals, angles = np.delete(goals, outlier), np.delete(angles, outlier)
             # Only the part of the goals that is in phase with the body counts. The rest rolls it.
-            self._squeeze = coil.amplitude * (goals @ angles / (angles @ angles) - 1)
+            self._squeeze = coil.amplitude * (float(goals @ angles) / float(angles @ angles) - 1)
             # A coil that is still closing lags its command too.
             lag = 0.0 if self._is_coiled else 0.4 * max(self._filter.amplitude_rate, 0.0)
             is_squeezing = self._squeeze - lag > MIN_SQUEEZE
@@ -173,7 +179,7 @@ class CoilEstimator(Estimator):
         is_mounting = mounted is not None and not run.command.is_held
         if is_mounting and not height.is_measured:
             height.value = mounted or 0.0
-        rise = self.upward * rolled * climb_per_radian(robot, self.coil)
+        rise = self.upward * rolled * self._climb_scale * rise_per_radian(robot, self.coil)
         height.update(run.observation, rise, self._pose.pole_base())
         if (body := self._pose.inertial) is not None:
             height.tilt = body.coil_rise()

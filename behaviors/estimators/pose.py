@@ -28,8 +28,8 @@ from .reckoner import Reckoner
 
 _TURNING_WINDOW = 0.07
 """Seconds over which the axis is averaged during a turn: a few fixes of a camera."""
-_LOAD_MEMORY = 1.0
-"""Seconds over which each servo's load is averaged."""
+_LOAD_MEMORY, _LOAD_PERIOD = 1.0, 0.09
+"""Seconds over which each servo's load is averaged, and between the samples for that."""
 _SATURATED = 0.8
 """A mean load above this share of the stall torque is saturation: a sine wave's is 0.64."""
 _SATURATION_MEMORY = 2.0
@@ -72,18 +72,16 @@ class PoseEstimator(Estimator):
         self._fixes: deque[tuple[float, Array]] = deque()
         """The markers of the last gait cycle."""
         self._is_inverted = False
+        self._raised_poles = [pole for pole in run.map.poles.values() if pole.base]
         self._axes: deque[tuple[float, float, float]] = deque()
         self._axis_x = self._axis_y = 0.0
-        self._loads = run.straight()
+        self._loads, self._loads_at = run.straight(), run.observation.time
         self._saturated_joint, self._saturated_at = 0, -math.inf
 
     def update(self, run: Context) -> None:
         observation = run.observation
-        if observation.torques is not None:
-            share = min(run.dt / _LOAD_MEMORY, 1.0)
-            self._loads += share * (np.abs(observation.torques) - self._loads)
-            if self._loads[joint := self._loads.argmax()] >= _SATURATED * run.robot.servo.torque:
-                self._saturated_joint, self._saturated_at = int(joint), observation.time
+        if observation.torques is not None and observation.time >= self._loads_at + _LOAD_PERIOD:
+            self._update_loads(observation.torques, observation.time)
         self._past_angles.append((observation.time, observation.angles))
         while observation.time - self._past_angles[0][0] > self.stale_after:
             self._past_angles.popleft()
@@ -102,6 +100,12 @@ class PoseEstimator(Estimator):
             self._place(self._reckoner.markers(), observation.time)
         elif observation.time - self._fixed_at > self.stale_after:
             self._chassis = None
+
+    def _update_loads(self, torques: Array, time: float) -> None:
+        share, self._loads_at = min((time - self._loads_at) / _LOAD_MEMORY, 1.0), time
+        self._loads += share * (np.abs(torques) - self._loads)
+        if self._loads[joint := self._loads.argmax()] >= _SATURATED * self._run.robot.servo.torque:
+            self._saturated_joint, self._saturated_at = int(joint), time
 
     def _should_reckon(self, reckoner: Reckoner) -> bool:
         """Whether the tracker has missed some fixes, and dead reckoning is still good enough."""
@@ -122,7 +126,7 @@ class PoseEstimator(Estimator):
 
     def _with_hidden_markers(self, markers: Array, taken_at: float) -> Array:
         """The markers, with hidden ones placed by the joint angles at the time of the picture."""
-        if not np.isnan(markers[:, 0]).any():
+        if not math.isnan(sum(markers[:, 0].tolist())):
             return markers
         shape = points_along(self._run.robot, self._angles_at(taken_at), len(markers))
         return fill_hidden(markers, shape)
@@ -184,8 +188,9 @@ class PoseEstimator(Estimator):
 
     def pole_base(self) -> float:
         """The height in m of the ground under the pole that the robot is at, or else 0."""
-        poles, position = self._run.map.poles.values(), self._chassis and self._chassis[:2]
-        raised = [pole for pole in poles if pole.base]
+        if not (raised := self._raised_poles):
+            return 0.0
+        poles, position = self._run.map.poles, self._chassis and self._chassis[:2]
         if not position:  # On a pole it may be out of sight.
             return raised[0].base if len(raised) == len(poles) == 1 else 0.0
         reach = self._run.robot.length / 2
@@ -311,16 +316,16 @@ class PoseEstimator(Estimator):
     def torque(self) -> Torque | None:
         """The size of the load on the most loaded joint."""
         torques = self._run.observation.torques
-        return None if torques is None else float(np.abs(torques).max())
+        return None if torques is None else max(map(abs, torques.tolist()))
 
     @signal
     def temperature(self) -> Temperature | None:
         """The temperature of the hottest servo."""
         temperatures = self._run.observation.temperatures
-        return None if temperatures is None else float(temperatures.max())
+        return None if temperatures is None else max(temperatures.tolist())
 
     @signal
     def voltage(self) -> Voltage | None:
         """The lowest supply voltage at any servo."""
         voltages = self._run.observation.voltages
-        return None if voltages is None else float(voltages.min())
+        return None if voltages is None else min(voltages.tolist())

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ..context import Context
 from ..estimators.ekf import CoilEstimator
 
@@ -31,8 +29,9 @@ class SlipDetector:
         """Whether a new slip has begun. Call it once a tick."""
         run, angles = self._run, self._run.observation.angles
         height = run.signal("robot.height") or 0.0
-        shift = math.sqrt(np.mean((angles - self._angles) ** 2))
-        self._angles = self._angles + min(run.dt / SHIFT_MEMORY, 1.0) * (angles - self._angles)
+        moved = angles - self._angles
+        shift = math.sqrt(moved @ moved / len(moved))
+        self._angles = self._angles + min(run.dt / SHIFT_MEMORY, 1.0) * moved
         if run.time < self._slipped_at + REACTION_TIME:
             self._height = height
         elif shift > MAX_SHIFT or height < self._height - MAX_DROP:

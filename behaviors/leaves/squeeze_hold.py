@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge
 
-from ...core.arrays import Array, clamp
+from ...core.arrays import Array, clamp, clip
 from ...core.climbing.posture import in_pole_frame
 from ...core.climbing.statics import least_grip
 from ...core.gaits import HelixParameters
@@ -140,7 +140,7 @@ class SqueezeHold(PoleGait):
 
     def _propose(self, run: Context, goals: Array) -> None:
         most = run.robot.servo.range
-        run.propose(np.clip(goals, -most, most), True, self._gait)
+        run.propose(clip(goals, -most, most), True, self._gait)
 
 
 def _strongest(run: Context, angles: Array) -> Array:

@@ -7,6 +7,7 @@ inside that polygon has κ = tan(A/2)/l and τ = ν/(l·cos(A/2)).
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,16 +51,23 @@ class Coil(NamedTuple):
 
         Squeezed as hard as the middle, a tip would dig into the pole and buckle the coil.
         """
-        c, count = joint_offsets(joints), as_chain(joints).joints
-        from_end = np.minimum(c - c.min(), c.max() - c)
-        slack = squeeze * np.maximum(1 - (from_end - 0.5) / min(END_WIDTH, count / 6), 0)
-        return self.angles(joints) - slack * helix(joints, self.phase, 1.0, self.twist)
+        chain = as_chain(joints)
+        envelope = self.amplitude + self.taper * chain.offsets - squeeze * _fading(chain)
+        return envelope * helix(chain, self.phase, 1.0, self.twist)
 
     def trailing(self, joints: Chain | int, front: float) -> Array:
         """The angles with only the head's part wound. Behind c = `front` the tail trails."""
         wound = np.clip((front - joint_offsets(joints)) / FRONT_WIDTH + 0.5, 0.0, 1.0)
         slack = min(1.0, TRAILING_AMPLITUDE / max(self.amplitude, 1e-6))
         return self.angles(joints) * (slack + wound * (1 - slack))
+
+
+@lru_cache(maxsize=16)
+def _fading(chain: Chain) -> Array:
+    """The share of the squeeze that each joint goes without."""
+    c = chain.offsets
+    from_end = np.minimum(c - c.min(), c.max() - c)
+    return np.maximum(1 - (from_end - 0.5) / min(END_WIDTH, chain.joints / 6), 0)
 
 
 def inner_diameter(robot: Robot, amplitude: float, twist: float) -> float:

@@ -154,11 +154,12 @@ def top_climbing_speed(robot: Robot) -> float:
 
 
 def climb_per_radian(robot: Robot, coil: Coil) -> float:
-    """The height gained for each radian of roll, in m.
+    """The height gained for each radian of roll, in m."""
+    return rise_per_radian(robot, coil) * climb_scale(robot)
 
-    A calibrated value is for a pole twice as thick as the body, so it is scaled to this coil.
-    """
-    rise, calibrated = rise_per_radian(robot, coil), robot.gaits.climb_per_radian
-    if calibrated is None:
-        return rise
-    return rise * calibrated / rise_per_radian(robot, climbing_coil(robot, 4 * robot.link.radius))
+
+def climb_scale(robot: Robot) -> float:
+    """The calibrated climb over the formula's, both on a pole twice as thick as the body."""
+    if (calibrated := robot.gaits.climb_per_radian) is None:
+        return 1.0
+    return calibrated / rise_per_radian(robot, climbing_coil(robot, 4 * robot.link.radius))

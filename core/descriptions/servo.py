@@ -131,6 +131,15 @@ class Servo(Description):
         return angles + step.clip(-self.no_load_speed * dt, self.no_load_speed * dt)
 
     @property
+    def stall_power(self) -> float:
+        """What it draws at stall, in W: τ_stall·ω₀, over its model's efficiency if it has one."""
+        ideal = self.torque * self.no_load_speed
+        if self.model is None:
+            return ideal
+        torque, current, speed = servo_models()[self.model].at(self.voltage)
+        return ideal * max(self.voltage * (current or 0.0) / (torque * speed), 1.0)
+
+    @property
     def band(self) -> float:
         """The error at which it reaches full voltage, in rad."""
         return self.torque / self.stiffness

@@ -81,4 +81,5 @@ def helix(
     """
     chain = as_chain(joints)
     c = chain.offsets
-    return chain.weights * (amplitude + taper * c) * np.sin(phase + twist * c + helix_shifts(chain))
+    envelope = amplitude + taper * c if taper else amplitude
+    return chain.weights * envelope * np.sin(phase + twist * c + helix_shifts(chain))

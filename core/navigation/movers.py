@@ -68,6 +68,8 @@ class MoverTracker:
             self._scans.popleft()
         earlier = self._scans[0][1] if self._scans else None
         self._scans.append((time, scan))
+        if not len(points) and not self._things:
+            return points
         is_still, unseen = np.ones(len(points), bool), list(self._things)
         for group in _groups(points @ (1, 1j), scan):
             own = points[group]

@@ -147,7 +147,7 @@ class Emulator:
     def state(self) -> dict[str, Any]:
         """What has really happened, in SI units."""
         truth = asdict(self._body.simulator.truth())
-        del truth["cross_track_rms"]  # Only the mission knows its paths.
+        del truth["cross_track_rms"], truth["speed"]  # They rest on the mission's paths and clock.
         return truth | {
             "time": self.time,
             "torque_on": [servo.id for servo in self.servos if servo.is_on],

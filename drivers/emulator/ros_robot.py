@@ -66,7 +66,7 @@ class RosRobot:
     def state(self) -> dict[str, Any]:
         """What has really happened, in SI units."""
         truth = asdict(self._simulator.truth())
-        del truth["cross_track_rms"]  # Only the mission knows its paths.
+        del truth["cross_track_rms"], truth["speed"]  # They rest on the mission's paths and clock.
         return truth | {"time": self._simulator.time}
 
     def __enter__(self) -> Self:

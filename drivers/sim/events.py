@@ -15,6 +15,7 @@ class Events:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._events = sorted(setup.world.events, key=lambda event: event.time)
+        self._blackouts = [event for event in self._events if event.kind == "blackout"]
         self._handled = f"link{setup.robot.joints // 2}"
         self._playing: list[Event] = []
         self._frictions: Array | None = None
@@ -35,7 +36,7 @@ class Events:
         self, time: float, model: mujoco.MjModel, data: mujoco.MjData, servos: SimulatedServos
     ) -> None:
         """Set the model up for the tick that begins at `time`."""
-        playing = [event for event in self._events if event.is_on(time)]
+        playing = [event for event in self._events if event.is_on(time)] if self._events else []
         if playing == self._playing:
             return
         changed = {e.kind for e in self._events if (e in playing) != (e in self._playing)}
@@ -52,7 +53,7 @@ class Events:
                 self._frictions = model.geom_friction[:, 0].copy()
             model.geom_friction[:, 0] = values.get("friction", self._frictions)
         if any(event.kind == "temperature" for event in begun):
-            servos.temperatures = np.full_like(servos.temperatures, values["temperature"])
+            servos.temperatures[:] = values["temperature"]
         if changed & {"limp", "voltage"}:
             servos.supply = values.get("voltage", self._setup.robot.servo.voltage)
             servos.is_dead[:] = False
@@ -60,7 +61,7 @@ class Events:
             servos.configure()
 
     def is_blackout(self, time: float) -> bool:
-        return any(event.kind == "blackout" and event.is_on(time) for event in self._events)
+        return any(event.is_on(time) for event in self._blackouts) if self._blackouts else False
 
     def _hold(self, model: mujoco.MjModel, data: mujoco.MjData) -> None:
         """Weld the link to the world where it now is, or let it go."""

@@ -9,6 +9,7 @@ from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.quantities.kinds import show
+from ...core.quantities.units import GRAVITY
 from ..driver import Truth
 
 _BATCH = 250
@@ -30,16 +31,19 @@ class TruthMetrics:
         self._is_moving = np.array([each.moves is not None for each in world.obstacles], bool)
         self._rounding = robot.link.radius + np.array([o.radius or 0 for o in world.obstacles])
         self._centre_weights = robot.chain.centre_weights
-        self._ticks: list[tuple[Array, Array]] = []
+        self._ticks: list[tuple[Array, Array, Array]] = []
         self._centre: Array | None = None
         self._max_height = self._distance = self._peak_torque = self._effort = 0.0
+        self._energy, self._weight = 0.0, robot.mass * GRAVITY
+        self._watts = robot.servo.stall_power / robot.servo.torque**2
+        """Drive times torque, which stand for voltage and current, times this is a power."""
         self._clearance, self._count = math.inf, 0
         self._touched: dict[int, float] = {}
         """For each obstacle that was touched, when it first was."""
 
-    def add(self, backbone: Array, torques: Array) -> None:
-        """Take in one tick. The arrays are kept, so they must not change."""
-        self._ticks.append((backbone, torques))
+    def add(self, backbone: Array, torques: Array, drives: Array) -> None:
+        """Take in one tick of `SimulatedServos`. The arrays are kept, so they must not change."""
+        self._ticks.append((backbone, torques, drives))
         if len(self._ticks) == _BATCH:
             self._process_batch()
 
@@ -53,6 +57,10 @@ class TruthMetrics:
             self._clearance if self._obstacles else None,
             self._peak_torque,
             self._effort,
+            energy=self._energy,
+            cost_of_transport=self._energy / (self._weight * self._distance)
+            if self._distance
+            else None,
         )
 
     def touches(self) -> list[str]:
@@ -67,7 +75,7 @@ class TruthMetrics:
     def _process_batch(self) -> None:
         if not self._ticks:
             return
-        backbones, torques = map(np.array, zip(*self._ticks, strict=True))
+        backbones, torques, drives = map(np.array, zip(*self._ticks, strict=True))
         self._ticks, squares = [], torques * torques
         centres = self._centre_weights @ backbones
         previous = centres[:1] if self._centre is None else self._centre[None]
@@ -77,6 +85,8 @@ class TruthMetrics:
         self._max_height = max(self._max_height, float(centres[:, 2].max()))
         self._peak_torque = max(self._peak_torque, math.sqrt(squares.max()))
         self._effort += float(squares.sum()) * self._period
+        # A motor that brakes gives nothing back to the supply.
+        self._energy += float(np.maximum(drives * torques, 0).sum()) * self._watts * self._period
         if self._obstacles:
             self._update_clearance(backbones)
         self._count += len(backbones)

@@ -6,6 +6,7 @@ import mujoco
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.descriptions.terrain import ground_height, smooth_slabs
 from ...core.descriptions.world import World
 from ...core.messages import Scan
 from .scenery import OBSTACLE_HEIGHT, SCANNED_GROUP, SCANNER_HEIGHT
@@ -29,7 +30,9 @@ class Scanner:
     def __init__(
         self, world: World, model: mujoco.MjModel, data: mujoco.MjData, random: np.random.Generator
     ) -> None:
-        self._world, self._model, self._data, self._random = world, model, data, random
+        self._model, self._data, self._random = model, data, random
+        self._slabs = smooth_slabs(world.terrain)
+        self._shapes, self._normals = np.zeros(RAYS, np.int32), np.zeros(3 * RAYS)
         self._due = 0.0
 
     def scan(self, time: float, head: Array) -> Scan | None:
@@ -37,14 +40,14 @@ class Scanner:
         if time < self._due - 1e-9:
             return None
         self._due = (math.floor(time / PERIOD + 1e-6) + 1) * PERIOD
-        origin, (x, y) = np.add(head, (0, 0, SCANNER_HEIGHT)), head[:2].tolist()
-        shapes, ranges, normals = np.zeros(RAYS, np.int32), np.zeros(RAYS), np.zeros((RAYS, 3))
-        rays, results = (origin, _RAYS.ravel()), (shapes, ranges, normals.ravel())
-        mujoco.mj_multiRay(self._model, self._data, *rays, _GROUPS, True, -1, *results, RAYS, RANGE)
+        (x, y, z), ranges = head.tolist(), np.empty(RAYS)
+        origin, results = (x, y, z + SCANNER_HEIGHT), (self._shapes, ranges, self._normals)
+        rays = (np.array(origin), _RAYS.ravel(), _GROUPS, True, -1)
+        mujoco.mj_multiRay(self._model, self._data, *rays, *results, RAYS, RANGE)
         ranges[(ranges < 0) | (ranges > RANGE)] = RANGE
-        is_hit = (ranges < RANGE) & (normals[:, 2] < math.cos(STEEPEST_GROUND))
-        ranges[is_hit] = self._random.normal(ranges[is_hit], RANGE_NOISE)
+        (hits,) = ((ranges < RANGE) & (self._normals[2::3] < math.cos(STEEPEST_GROUND))).nonzero()
+        ranges[hits] = found = ranges[hits] + RANGE_NOISE * self._random.standard_normal(len(hits))
         # A scanner that looks over the obstacles cannot say that they are not there.
-        is_low = origin[2] < self._world.ground_at((x, y)) + 0.75 * OBSTACLE_HEIGHT
-        points = head[:2] + ranges[is_hit, None] * _RAYS[is_hit, :2]
+        is_low = origin[2] < ground_height(self._slabs, (x, y)) + 0.75 * OBSTACLE_HEIGHT
+        points = head[:2] + found[:, None] * _RAYS[hits, :2]
         return Scan(points, origin=(x, y), ranges=ranges if is_low else None)

@@ -4,13 +4,14 @@ MuJoCo computes the clipped position loop as an actuator, and the back EMF, gear
 inertia as properties of the joint. The delay and the backlash are applied here.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterator
 
 import mujoco
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import Array, clip
 from ...core.descriptions.robot import Robot
 
 AMBIENT = 25.0
@@ -19,6 +20,7 @@ STALL_HEATING = 100.0
 """How far above ambient a stalled servo would settle, in °C."""
 COOLING_TIME = 120.0
 """In s. With the heating, it is chosen so that a stalled servo passes 70 °C in about a minute."""
+_MAX_HEATING_STEP = 1.0
 STALL_SAG = 1 / 12
 """The share of the supply that a stalled servo loses in its cable. It is chosen as 1 V of 12."""
 
@@ -38,7 +40,11 @@ class SimulatedServos:
         """Which servos exert nothing."""
         self.is_relaxed = False
         """Whether the torque is off. Call `configure` after changing any of these four."""
-        self.temperatures = np.full(robot.joints, AMBIENT)
+        self._temperatures = np.full(robot.joints, AMBIENT)
+        self._heating: list[Array] = []
+        """The torques of each tick whose heat is not yet in those."""
+        self.drives = np.zeros(robot.joints)
+        """The motors' voltages, as the torques in Nm that they would give at a standstill."""
         self.torques = np.zeros(robot.joints)
         """The motors' torques in Nm, which a real servo infers from its current."""
         self._servo, self._model, self._data = robot.servo, model, data
@@ -47,12 +53,29 @@ class SimulatedServos:
         """Each actuator's force has the terms b₀ + b₁·angle + b₂·speed."""
         self.angles = data.qpos[self._joints]
         """The true angles, as a live view."""
+        self._speeds, self._dampings = data.qvel[self._joints], model.dof_damping[self._joints]
+        self._controls, self._forces = (
+            data.ctrl[self._actuators],
+            data.actuator_force[self._actuators],
+        )
+        self._dt = 0.0
         self.goals = np.zeros(robot.joints)
         """The goals that the servos are acting on."""
         self._delay = round(robot.servo.delay / model.opt.timestep)
         self._step = 0
         self._in_transit = deque[tuple[int, Array]]()
         self.configure()
+
+    @property
+    def temperatures(self) -> Array:
+        """In °C. The array may be written to. They change slowly, so are worked out when read."""
+        if self._heating:
+            currents = np.array(self._heating) / self._servo.torque
+            settled = AMBIENT + STALL_HEATING * (currents * currents).mean(axis=0)
+            share = -math.expm1(-len(currents) * self._dt / COOLING_TIME)
+            self._temperatures += (settled - self._temperatures) * share
+            self._heating.clear()
+        return self._temperatures
 
     @property
     def voltages(self) -> Array:
@@ -77,17 +100,17 @@ class SimulatedServos:
         end, play = self._step + steps, self._servo.backlash / 2
         while self._step < end:
             if self._in_transit and self._in_transit[0][0] <= self._step:
-                self.goals = self._in_transit.popleft()[1]
+                goals = self.goals = self._in_transit.popleft()[1]
+                # Within the backlash there is no error, and beyond it that much less.
+                np.subtract(goals, clip(goals - self.angles, -play, play), out=self._controls)
             until = min(self._in_transit[0][0], end) if self._in_transit else end
-            slack = (self.goals - self.angles).clip(-play, play)
-            self._data.ctrl[self._actuators] = self.goals
-            self._biases[:, 0] = self._biases[:, 1] * slack
             yield until - self._step
             self._step = until
 
     def measure(self, dt: float) -> None:
         """Work out the motors' torques, and heat the servos for `dt` seconds."""
-        back_emf = self._model.dof_damping[self._joints] * self._data.qvel[self._joints]
-        self.torques = self._data.actuator_force[self._actuators] - back_emf
-        settled = AMBIENT + STALL_HEATING * (self.torques / self._servo.torque) ** 2
-        self.temperatures = self.temperatures + (settled - self.temperatures) * (dt / COOLING_TIME)
+        self.drives, self._dt = self._forces.copy(), dt
+        self.torques = self.drives - self._dampings * self._speeds
+        self._heating.append(self.torques)
+        if len(self._heating) * dt > _MAX_HEATING_STEP:
+            _ = self.temperatures

@@ -1,6 +1,8 @@
 """The driver whose body is a MuJoCo model."""
 
 import math
+import weakref
+from contextlib import ExitStack
 
 import mujoco
 import numpy as np
@@ -57,8 +59,11 @@ class Simulator(Driver):
             [self.model.site(f"backbone{n}").id for n in range(robot.joints + 2)]
         )
         self._links = np.array([self.model.body(f"link{n}").id for n in range(robot.joints + 1)])
+        self._site_places = self.data.site_xpos
         self._moving = [obstacle for obstacle in world.obstacles if obstacle.moves]
         self._backbone = np.zeros((robot.joints + 2, 3))
+        self._quiet = ExitStack()
+        weakref.finalize(self, self._quiet.close)  # Outside a run, nobody need call `close`.
         noise = np.random.default_rng([setup.seed, 5])
         self._imu = SimulatedImu(self.data, self._links[0], noise) if robot.sensors.imu else None
         self.imu_sample: Array | None = None
@@ -66,9 +71,9 @@ class Simulator(Driver):
 
     def open(self) -> Command:
         coiled = self.setup.world.start.pole is not None
+        self._quiet.enter_context(_quiet_mujoco())
         if coiled:
-            with _quiet_mujoco():
-                coil_up(self.setup, self.model, self.data, self.servos)
+            coil_up(self.setup, self.model, self.data, self.servos)
         mujoco.mj_forward(self.model, self.data)
         self._measure()
         if not coiled:
@@ -80,9 +85,13 @@ class Simulator(Driver):
         observation.imu = self.imu_sample
         is_blind = self._events.is_blackout(self.time)
         self._tracker.complete(observation, None if is_blind else self._backbone)
-        # Without tracking, a sweep cannot be placed in the world's frame.
+        # Without tracking a sweep cannot be placed in the world, and a rig makes none on a pole.
         sensors = self.setup.robot.sensors
-        if sensors.scanner and sensors.tracker != "none" and not is_blind:
+        if (
+            sensors.scanner
+            and sensors.tracker != "none"
+            and not (is_blind or self._tracker.sees_coil)
+        ):
             observation.scan = self._scanner.scan(self.time, self._backbone[0])
         return observation
 
@@ -91,16 +100,15 @@ class Simulator(Driver):
         if command.is_relaxed != self.servos.is_relaxed:
             self.servos.is_relaxed = command.is_relaxed
             self.servos.configure()
-        for place, obstacle in zip(self.data.mocap_pos, self._moving, strict=True):
+        for number, obstacle in enumerate(self._moving):
             centre = obstacle.place_at(self.time + self.setup.period)
-            place[:2] = centre.real, centre.imag
+            self.data.mocap_pos[number, :2] = centre.real, centre.imag
         due = self.data.time + self.setup.period
-        with _quiet_mujoco():
-            for steps in self.servos.drive(command.angles, self._steps):
-                if self._skin:
-                    self._skin.step(steps)
-                else:
-                    mujoco.mj_step(self.model, self.data, steps)
+        for steps in self.servos.drive(command.angles, self._steps):
+            if self._skin:
+                self._skin.step(steps)
+            else:
+                mujoco.mj_step(self.model, self.data, steps)
         self._ticks += 1
         self.time = whole_nanoseconds(self._ticks * self.setup.period)
         # MuJoCo resets its state and its clock when the physics diverges.
@@ -110,6 +118,9 @@ class Simulator(Driver):
                 "check the robot's masses and gains, and the size of any push"
             )
         self._measure()
+
+    def close(self, gripping: bool) -> None:
+        self._quiet.close()
 
     def true_backbone(self) -> Array:
         return self._backbone
@@ -136,8 +147,8 @@ class Simulator(Driver):
                 )
 
     def _measure(self) -> None:
-        self._backbone = self.data.site_xpos[self._sites]
+        self._backbone = self._site_places.take(self._sites, axis=0)
         self.servos.measure(self.setup.period)
         if self._imu is not None:
             self.imu_sample = self._imu.read(self.setup.period)
-        self._metrics.add(self._backbone, self.servos.torques)
+        self._metrics.add(self._backbone, self.servos.torques, self.servos.drives)

@@ -21,19 +21,24 @@ MARKER_NOISE = 0.003
 """The standard deviation of a marker's position on each axis, in m."""
 HEIGHT_BIAS = 0.008
 """The standard deviation of the error in a coil's height that lasts for a whole run, in m."""
+_MEAN = np.full(MARKERS, 1 / MARKERS)
+_NOISE_FROM_ABOVE = np.array([MARKER_NOISE, MARKER_NOISE, math.nan])
 
 
 class Tracker:
     """Overhead cameras give no height on the floor, and only the height of a coil on a pole."""
 
     def __init__(self, robot: Robot, world: World, random: np.random.Generator) -> None:
-        self._robot, self._poles, self._random = robot, world.map().poles.values(), random
+        self._robot, self._random, poles = robot, random, world.map().poles.values()
+        self._rings = [(pole, ring_markers(robot, pole, MARKERS, 0.0)) for pole in poles]
         self._slabs = smooth_slabs(world.terrain)
         self._weights = marker_weights(robot.chain, MARKERS)
         self._height_bias = random.normal(0.0, HEIGHT_BIAS)
         self._in_transit = deque[tuple[float, Array]]()
         self._fix: tuple[float, Array] | None = None
         self._frames = 0
+        self.sees_coil = False
+        """Whether the cameras' last picture showed the body coiled round a pole."""
 
     def complete(self, observation: Observation, backbone: Array | None) -> None:
         """Add the latest fix. With `backbone` None the tracker is blind, and that fix grows old."""
@@ -56,14 +61,16 @@ class Tracker:
 
     def _from_above(self, markers: Array) -> Array | None:
         """What the cameras make of the true markers. None for a shape that they cannot match."""
-        robot, (x, y, height) = self._robot, markers.mean(axis=0).tolist()
-        ground = ground_height(self._slabs, (x, y))
-        is_coil = height - ground > 1.5 * robot.link.radius and is_compact(robot, markers)
-        for pole in self._poles if is_coil else ():
-            gaps = np.hypot(*(markers[:, :2] - pole.at).T) - pole.diameter / 2
-            if (gaps < 3 * robot.link.radius).sum() >= 3:
-                height += self._random.normal(self._height_bias, MARKER_NOISE)
-                return ring_markers(robot, pole, MARKERS, height)
-        if height - ground > robot.link.radius + 0.15 * robot.length:
+        robot, (x, y, height) = self._robot, (_MEAN @ markers).tolist()
+        above = height - (ground_height(self._slabs, (x, y)) if self._slabs else 0.0)
+        is_coil = above > 1.5 * robot.link.radius and is_compact(robot, markers)
+        for pole, ring in self._rings if is_coil else ():
+            reach = pole.diameter / 2 + 3 * robot.link.radius
+            if sum(math.dist(marker, pole.at) < reach for marker in markers[:, :2].tolist()) >= 3:
+                self.sees_coil, seen = True, ring.copy()
+                seen[:, 2] = height + self._random.normal(self._height_bias, MARKER_NOISE)
+                return seen
+        self.sees_coil = False
+        if above > robot.link.radius + 0.15 * robot.length:
             return None
-        return self._random.normal(markers, MARKER_NOISE) * (1, 1, math.nan)
+        return markers + self._random.standard_normal(markers.shape) * _NOISE_FROM_ABOVE

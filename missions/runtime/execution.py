@@ -27,6 +27,11 @@ from .summary import FailedNode, Outcome, Summary
 from .tracebacks import raised_by, users_traceback
 from .watcher import Watcher
 
+_KINDS = {"failure": "other", "timeout": "timeout"}
+"""The `failure_kind` of an ending that no node has given one."""
+_CLIPPING = 0.02
+"""By how much the limiter must change a proposal for that to count, in rad over all joints."""
+
 
 class Ending(NamedTuple):
     """How a run ended: the node to blame, and any exception behind it."""
@@ -35,6 +40,7 @@ class Ending(NamedTuple):
     reason: str | None = None
     blamed: NodeSpec | None = None
     error: Exception | None = None
+    kind: str | None = None
 
 
 class Execution:
@@ -200,7 +206,8 @@ class Execution:
         if status is SUCCESS:
             self._end("success")
         elif status is FAILURE:
-            self._end("failure", self.root.failure.reason, self.root.failure.spec)
+            failure = self.root.failure
+            self._end("failure", failure.reason, failure.spec, kind=failure.kind)
         elif run.time >= self.mission.time_limit:
             busy, allowed = self._running_node(), show(self.mission.time_limit)
             reason = f"{busy.label} was still running at the time limit, {allowed} s"
@@ -234,6 +241,8 @@ class Execution:
         except ValueError as error:
             self._end("failure", f"refused a command at {run.time:.1f} s: {error}", self._proposer)
         else:
+            if not is_held and (excess := goal.angles - angles) @ excess > _CLIPPING**2:
+                self._metrics.note_clipping(self._proposer)
             # `replace` would add 4% to a tick without its physics.
             run.command = Command(
                 angles,
@@ -309,13 +318,15 @@ class Execution:
         reason: str | None = None,
         blamed: NodeSpec | None = None,
         error: Exception | None = None,
+        kind: str | None = None,
     ) -> None:
         """End the run after this tick, unless it has an ending already."""
-        self.ending = self.ending or Ending(status, reason, blamed, error)
+        self.ending = self.ending or Ending(status, reason, blamed, error, kind)
 
     def _summarise(self) -> Summary:
         run, ending = self.run, self.ending
         assert ending is not None
+        checked = [each.message for each in self.mission.warnings]
         return Summary(
             status=ending.status,
             reason=ending.reason,
@@ -332,7 +343,8 @@ class Execution:
             driver=self.driver.statistics(),
             traceback=ending.error and users_traceback(ending.error),
             unverified=list(self._unverified.values()),
-            warnings=[*(each.message for each in self.mission.warnings), *self.driver.warnings()],
+            warnings=[*checked, *self._metrics.warnings(), *self.driver.warnings()],
+            failure_kind=ending.kind or _KINDS.get(ending.status),
         )
 
 

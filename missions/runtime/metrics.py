@@ -10,6 +10,11 @@ from ...behaviors.leaf import Gait
 from ...behaviors.tree.spec import NodeSpec
 from ...drivers.driver import Driver, Truth
 
+_CLIPPED_SHARE = 0.5
+"""A gait that is clipped for more of its time than this is not the gait that was asked for."""
+_SAMPLING_TICKS = 5
+"""The distance from the path is sampled once in so many ticks."""
+
 
 class RunMetrics:
     """Times each gait, and measures how far the body truly is from its path."""
@@ -18,6 +23,7 @@ class RunMetrics:
         self._run, self._driver = run, driver
         self._sight = run.estimator(LineOfSight)
         self._gait_times = defaultdict[str, float](float)
+        self._clipped_times = defaultdict[str, float](float)
         # These give the mean of the links' centres: each tip counts for half a joint.
         self._weights = run.robot.chain.centre_weights
         self._squared_offsets = 0.0
@@ -28,11 +34,12 @@ class RunMetrics:
         self._gait_times[mover.type] += self._run.dt
         path = self._sight.path
         if (
-            path is not None
+            self._run.ticks % _SAMPLING_TICKS == 1
+            and path is not None
             and not path.arrived
             and (backbone := self._driver.true_backbone()) is not None
         ):
-            x, y, _ = self._weights @ backbone
+            x, y, _ = (self._weights @ backbone).tolist()
             self._squared_offsets += path.cross_track((x, y)) ** 2
             self._ticks_on_path += 1
 
@@ -46,10 +53,27 @@ class RunMetrics:
         return {name: round(seconds, 6) for name, seconds in self._gait_times.items()}
 
     def truth(self) -> Truth | None:
-        """The driver's true figures, with the cross-track error."""
-        truth = self._driver.truth()
-        if truth is None or not self._ticks_on_path:
-            return truth
+        """The driver's true figures, with the speed and the cross-track error."""
+        if (truth := self._driver.truth()) is None:
+            return None
+        samples, time = self._ticks_on_path, self._run.time
         return replace(
-            truth, cross_track_rms=math.sqrt(self._squared_offsets / self._ticks_on_path)
+            truth,
+            cross_track_rms=math.sqrt(self._squared_offsets / samples) if samples else None,
+            speed=truth.distance / time if time else None,
         )
+
+    def note_clipping(self, mover: NodeSpec | None) -> None:
+        """Note a tick in which the limiter held a leaf's new proposal well back."""
+        if mover is not None:
+            self._clipped_times[mover.type] += self._run.dt
+
+    def warnings(self) -> list[str]:
+        """A line for each gait that was clipped for longer than it takes to change shape."""
+        servo = self._run.robot.servo
+        return [
+            f"{name} asked for more speed or range than the servos have, for {seconds:.1f} s of "
+            f"its {self._gait_times[name]:.1f} s"
+            for name, seconds in self._clipped_times.items()
+            if seconds > max(2 * servo.range / servo.speed, _CLIPPED_SHARE * self._gait_times[name])
+        ]

@@ -49,7 +49,9 @@ class Summary:
     unverified: list[str] = field(default_factory=list)
     """What the result rests on that was counted and not measured, such as a height."""
     warnings: list[str] = field(default_factory=list)
-    """What `check` warned of for this seed, and the obstacles that were touched."""
+    """What `check` warned of for this seed, gaits that were clipped, and obstacles touched."""
+    failure_kind: str | None = None
+    """As the signal `failure.kind`. None unless it failed or timed out."""
 
     def as_json(self) -> dict[str, Any]:
         """The summary as `serpenoid run --json` prints it."""

@@ -73,10 +73,10 @@ def test_a_mission_drives_a_robot_over_topics(start, write):
 
 
 def test_killing_the_robot_is_a_fault(start, write):
-    mission = write("robot: hobby8\ntree: {sequence: [{log: going}, conical_sidewinding]}")
+    mission = write("robot: hobby8\ntree: conical_sidewinding")
     robot = emulate(start, mission, "{reading_age: 1 s}")
     run = start(*SERPENOID, "run", mission, "--rig", "rig.yaml", "--json", "--no-record")
-    assert any("going" in line for line in run.stderr)
+    assert any("sidewinding started" in line for line in run.stderr)
     robot.kill()
     assert run.wait(timeout=60) == 3
     assert "Check whatever publishes /joint_states" in json.loads(run.stdout.read())["reason"]
