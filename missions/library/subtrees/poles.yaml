@@ -43,6 +43,16 @@ subtrees:
                     - rolling_arc: {away_from: $pole}
                     - turn_in_place: {toward: $pole, either_side: true, within: 6 deg}
                       timeout: 20 s
+            - name: close in
+              # Sidewinding is three times as fast as rolling, but too wide to touch the pole.
+              skip_if: distance_to($pole) < 0.7 * robot.length
+              until: distance_to($pole) < 0.42 * robot.length
+              optional: true
+              sequence:
+                - turn_in_place: {toward: $pole, either_side: true, within: 10 deg}
+                - plan_path: {to: $pole, acceptance: 0.3 * robot.length}
+                - conical_sidewinding:
+                  until: los.arrived
             - rolling_arc: {toward: $pole}
             - pole_climb: {pole: $pole, height: $height}
               name: wind on
