@@ -11,10 +11,21 @@ SHORT = """
 vary: {world.friction: {between: [0.4, 0.9]}}
 tree: {conical_sidewinding: {duration: 1 s}}
 """
+STUDY = """
+params: {A: 30 deg, f: 0.5 Hz}
+vary: {world.friction: {between: [0.4, 0.9]}}
+tree: {conical_sidewinding: {amplitude: $A, frequency: $f, duration: 10 s}}
+"""
+GRID = ["--grid", "A=20deg,25deg,30deg,35deg,40deg", "--grid", "f=0.25,0.5,0.75,1,1.5"]
 
 
 def measure(folder: Path) -> Iterator[Row]:
     sweep = [*SERPENOID, "sweep", "--min-success", "0"]
+    (study := folder / "study.yaml").write_text(STUDY)
+    seconds = cost_of([*sweep, study, *GRID, "--runs", "3", "--out", folder / "study"]).seconds
+    yield Row(
+        "5 × 5 cells, 3 seeds of 10 s, and the page", f"{seconds:.1f} s", "≤ 20 s", seconds <= 20
+    )
     one, two = (
         cost_of([*sweep, "rescue", "--runs", "40", "--jobs", jobs]).seconds for jobs in "12"
     )

@@ -61,6 +61,16 @@ def protect_inputs(output: Path) -> None:
         refuse(f"{output} would be overwritten, and lost. Choose another name for the output")
 
 
+def locate_mission(mission: str) -> str:
+    """A mission's path, with a warning if a bundled one hides the user's own."""
+    from ..missions.language.loader import locate
+
+    if (path := locate(mission)) != f"{mission}.yaml" and Path(f"{mission}.yaml").is_file():
+        hint = f"For yours, write {mission}.yaml"
+        print(f"warning: this is the bundled '{mission}'. {hint}", file=sys.stderr)
+    return path
+
+
 def load_mission(
     mission: str,
     settings: list[str] | None = None,
@@ -71,14 +81,10 @@ def load_mission(
     """Load and check a mission, and show its warnings."""
     from ..missions import load
 
+    changes = read_settings(settings)
     loaded = load(
-        mission, set=read_settings(settings), robot=robot, plugins=plugins or (), seed=seed
+        locate_mission(mission), set=changes, robot=robot, plugins=plugins or (), seed=seed
     )
-    if loaded.recipe.path != f"{mission}.yaml" and Path(f"{mission}.yaml").is_file():
-        print(
-            f"warning: this is the bundled '{mission}'. For yours, write {mission}.yaml",
-            file=sys.stderr,
-        )
     for warning in loaded.warnings:
         print(warning, file=sys.stderr)
     return loaded

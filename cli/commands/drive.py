@@ -67,5 +67,5 @@ def command(
             owns_process=True,
             record=not no_record if record is None else record,
         )
-    print_summary(loaded.name, summary, as_json)
+    print_summary(loaded, summary, as_json)
     raise typer.Exit(BY_STATUS[summary.status])

@@ -39,7 +39,7 @@ def command(
     mission = recorded_mission(read, robot, plugins or ())
     watchers = [Repetition(read), progress_display()]
     summary = execute(mission, simulator, watchers, owns_process=True, record=record)
-    print_summary(mission.name, summary, as_json)
+    print_summary(mission, summary, as_json)
     if (then := read.summary) and (then["status"], then["ticks"]) != (
         summary.status,
         summary.ticks,

@@ -72,5 +72,5 @@ def command(
         summary = execute(
             loaded, make_driver, watchers, owns_process=True, record=place, inputs=typed.queue
         )
-    print_summary(loaded.name, summary, as_json)
+    print_summary(loaded, summary, as_json)
     raise typer.Exit(BY_STATUS[summary.status])

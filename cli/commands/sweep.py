@@ -1,6 +1,7 @@
-"""`serpenoid sweep`: runs a mission over many seeds."""
+"""`serpenoid sweep`: runs a mission over many seeds, in each cell of a grid."""
 
 import json
+import sys
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +9,15 @@ from typing import Annotated
 import typer
 
 from ..exits import FAILED, INTERRUPTED, refuse
-from ..options import AsJson, MissionName, Plugins, RobotName, Settings, load_mission
+from ..options import (
+    AsJson,
+    MissionName,
+    Plugins,
+    RobotName,
+    Settings,
+    locate_mission,
+    read_settings,
+)
 from . import RUNNING
 
 GROUP = RUNNING
@@ -34,25 +43,36 @@ def command(
     robot: RobotName = None,
     plugins: Plugins = None,
     as_json: AsJson = False,
+    grid: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="Run the seeds for each combination of values."),
+    ] = None,
 ) -> None:
     """Run a mission over many seeds, and report how often and why it fails.
 
-    Example: serpenoid sweep rescue --runs 100 --out results
+    Example: serpenoid sweep rescue --runs 10 --grid height=0.5m,1m,1.5m --out results
     """
     from ...experiments.sweeps.errors import SweepError
+    from ...experiments.sweeps.grid import Grid
     from ...experiments.sweeps.sweep import Sweep
+    from ...missions.language.mission import Recipe
     from ..display.sweep import print_report, run_with_progress
 
-    loaded = load_mission(mission, settings, robot, plugins, seed=0)
     try:
-        with closing(Sweep(loaded, runs, out, cluster)) as sweep:
-            is_complete = run_with_progress(sweep, runs, jobs)
+        cells = Grid.parse(grid or ())
+        recipe = Recipe(
+            locate_mission(mission), read_settings(settings), robot, (*(plugins or ()),)
+        )
+        with closing(Sweep(recipe, cells, runs, out, cluster)) as sweep:
+            for warning in sweep.warnings:
+                print(warning, file=sys.stderr)
+            is_complete = run_with_progress(sweep, jobs)
     except SweepError as error:
         refuse(str(error))
     if as_json:
-        print(json.dumps(sweep.results().as_json()))
+        print(json.dumps(sweep.as_json()))
     else:
-        print_report(loaded.name, sweep)
+        print_report(sweep)
     if not is_complete:
         raise typer.Exit(INTERRUPTED)
     if sweep.results().rate < min_success:

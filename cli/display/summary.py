@@ -5,11 +5,12 @@ import sys
 
 from ...core.diagnostics import printable
 from ...core.quantities.kinds import show
+from ...missions.language.mission import Mission
 from ...missions.runtime.summary import Summary
 from .wrapping import print_wrapped
 
 
-def print_summary(name: str, summary: Summary, as_json: bool) -> None:
+def print_summary(mission: Mission, summary: Summary, as_json: bool) -> None:
     """Print how a run ended, as a table or as JSON. Any traceback goes to standard error."""
     if summary.traceback:
         print(summary.traceback, end="", file=sys.stderr)
@@ -24,9 +25,9 @@ def print_summary(name: str, summary: Summary, as_json: bool) -> None:
         rows["node"] = f"{node.path} ({node.file}:{node.line})"
     if summary.unverified:
         rows["unverified"] = "; ".join(summary.unverified)
-    # Those of `check` were shown before the run.
-    if touches := [text for text in summary.warnings if text.startswith("the robot touched")]:
-        rows["warnings"] = "; ".join(touches)
+    shown = [warning.message for warning in mission.warnings]  # Before the run.
+    if warnings := [text for text in summary.warnings if text not in shown]:
+        rows["warnings"] = "; ".join(warnings)
     if summary.gaits:
         rows["gaits"] = ", ".join(f"{gait} {time:.1f} s" for gait, time in summary.gaits.items())
     if summary.variables:
@@ -38,6 +39,9 @@ def print_summary(name: str, summary: Summary, as_json: bool) -> None:
         rows["ended at"] = (
             f"x {x:.2f} m, y {y:.2f} m, height {z:.2f} m, after {truth.distance:.1f} m"
         )
+        if truth.speed and truth.energy and truth.distance > 0.05:
+            cost = f"cost of transport {truth.cost_of_transport:.1f}"
+            rows["effort"] = f"{truth.speed:.3f} m/s, {truth.energy:.0f} J, {cost}"
         if truth.cross_track_rms is not None:
             rows["off path"] = f"{truth.cross_track_rms:.3f} m RMS"
         if truth.min_clearance is not None:
@@ -45,7 +49,7 @@ def print_summary(name: str, summary: Summary, as_json: bool) -> None:
             rows["clearance"] = "touched an obstacle" if touched else f"{truth.min_clearance:.2f} m"
     if summary.record:
         rows["record"] = summary.record
-    heading = f"{name}: {summary.status} after {summary.time:.1f} s ({pace:.0f}x real time)"
+    heading = f"{mission.name}: {summary.status} after {summary.time:.1f} s ({pace:.0f}x real time)"
     print_wrapped(printable(heading), sys.stdout, indent=2)
     for label, text in rows.items():
         print_wrapped(f"  {label:<10} {printable(text)}", sys.stdout, indent=13)

@@ -1,4 +1,4 @@
-"""Runs seeds on a Dask cluster."""
+"""Runs tasks on a Dask cluster."""
 
 from collections.abc import Callable, Generator, Sequence
 from itertools import islice
@@ -6,6 +6,7 @@ from typing import Any
 
 from .errors import SweepError
 from .job import Job, Outcome, worker_died
+from .rows import Task
 
 _CONNECT_TIMEOUT = 10
 """Seconds to wait for the scheduler. Chosen so that a mistyped address is soon reported."""
@@ -24,9 +25,9 @@ def require_dask() -> Any:
 
 
 def run_on_cluster(
-    job: Job, seeds: Sequence[int], address: str, report: Callable[[str], None]
+    job: Job, tasks: Sequence[Task], address: str, report: Callable[[str], None]
 ) -> Generator[Outcome, None, None]:
-    """Run the seeds on the Dask scheduler at `address`, and yield each outcome once, as it ends.
+    """Run the tasks on the Dask scheduler at `address`, and yield each outcome once, as it ends.
 
     Dask itself moves work off a worker that dies. `report` is given messages for the user.
     """
@@ -38,40 +39,40 @@ def run_on_cluster(
     with client:
         if not client.nthreads():
             report(f"waiting for a worker to join {address}")
-        suspects: list[int] = []
-        yield from _run(client, job, seeds, suspects, alone=False)
-        # A seed may only have shared a worker with one that kills it, so each is tried alone.
-        fatal: list[int] = []
+        suspects: list[Task] = []
+        yield from _run(client, job, tasks, suspects, alone=False)
+        # A task may only have shared a worker with one that kills it, so each is tried alone.
+        fatal: list[Task] = []
         yield from _run(client, job, suspects, fatal, alone=True)
         yield from map(worker_died, fatal)
 
 
 def _run(
-    client: Any, job: Job, seeds: Sequence[int], killed: list[int], alone: bool
+    client: Any, job: Job, tasks: Sequence[Task], killed: list[Task], alone: bool
 ) -> Generator[Outcome, None, None]:
-    """Run seeds, one at a time if `alone`. Those that Dask gives up on are added to `killed`."""
+    """Run tasks, one at a time if `alone`. Those that Dask gives up on are added to `killed`."""
     distributed = require_dask()
-    waiting, seed_of = iter(seeds), {}
+    waiting, task_of = iter(tasks), {}
     done = distributed.as_completed(loop=client.loop)
 
     def submit_more() -> None:
-        # Only a few are submitted ahead, which keeps memory flat however many seeds there are.
+        # Only a few are submitted ahead, which keeps memory flat however many tasks there are.
         capacity = 1 if alone else 2 * sum(client.nthreads().values()) + 2
-        for seed in islice(waiting, max(capacity - len(seed_of), 0)):
-            future = client.submit(Job.run_remotely, job, seed, pure=False)
-            seed_of[future] = seed
+        for task in islice(waiting, max(capacity - len(task_of), 0)):
+            future = client.submit(Job.run_remotely, job, task, pure=False)
+            task_of[future] = task
             done.add(future)
 
     submit_more()
     for future in done:
-        seed = seed_of.pop(future)
+        task = task_of.pop(future)
         try:
             outcome = future.result()
         except distributed.KilledWorker:
-            killed.append(seed)
+            killed.append(task)
         except Exception as error:
             raise SweepError(
-                f"the cluster could not run seed {seed}: {error!r}. Is the scheduler still up, "
+                f"the cluster could not run seed {task.seed}: {error!r}. Is the scheduler up, "
                 "and does every worker have this version of serpenoid?"
             ) from None
         else:

@@ -14,12 +14,13 @@ from ...missions.library import bundled
 from ...missions.parsing.problems import MissionError
 from ...missions.runner import setup_of, simulator
 from ...missions.runtime.execution import Execution
+from .grid import Cell, Grid
 from .plugin_bundle import PluginBundle, pack
-from .rows import Row
+from .rows import Row, Task
 
 
 class Outcome(NamedTuple):
-    """What a worker sends back for one seed: its row, and a failure's record if that is kept."""
+    """What a worker sends back for one run: its row, and a failure's record if that is kept."""
 
     row: Row
     record: bytes | None = None
@@ -27,17 +28,19 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """A mission to run with any seed: all that a worker needs besides the package itself."""
+    """A mission to run in any cell and with any seed: all that a worker needs but the package."""
 
     recipe: Recipe
     plugin_bundle: PluginBundle
     keep_records: bool
+    grid: Grid
+    cells: list[Cell]
 
     @classmethod
-    def of(cls, mission: Mission, keep_records: bool) -> "Job":
-        plugins = (*installed_plugins(), *mission.recipe.plugins)
-        named = tuple(map(_import_name, plugins))
-        return cls(replace(mission.recipe, plugins=named), pack(named), keep_records)
+    def of(cls, recipe: Recipe, grid: Grid, keep_records: bool) -> "Job":
+        """The recipe must have been loaded in every cell, so that it holds all their files."""
+        named = tuple(map(_import_name, (*installed_plugins(), *recipe.plugins)))
+        return cls(replace(recipe, plugins=named), pack(named), keep_records, grid, grid.cells())
 
     def fingerprint(self) -> str:
         """A hash that changes with the user's files or settings, but not with where the files are.
@@ -50,38 +53,42 @@ class Job:
         contents += self.plugin_bundle.sources.values()
         inputs = sorted(hashlib.sha256(content).hexdigest() for content in contents)
         inputs += sorted(f"{key}={value}" for key, value in recipe.settings.items())
+        inputs += [self.grid.label(cell) for cell in self.cells if cell]
         return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
-    def run_remotely(self, seed: int) -> Outcome:
-        """Run one seed on a machine that may not have the plugins' modules."""
+    def run_remotely(self, task: Task) -> Outcome:
+        """Make one run on a machine that may not have the plugins' modules."""
         self.plugin_bundle.unpack()
-        return self.run(seed)
+        return self.run(task)
 
-    def run(self, seed: int) -> Outcome:
-        """Run one seed in the simulator. An error becomes a row with the status `fault`."""
+    def run(self, task: Task) -> Outcome:
+        """Make one run in the simulator. An error becomes a row with the status `fault`."""
         try:
-            return self._run(prepare(self.recipe, seed), seed)
+            recipe = self.grid.recipe(self.recipe, self.cells[task.cell])
+            return self._run(prepare(recipe, task.seed), task)
         except MissionError as error:
             first = next(each for each in error.diagnostics if each.severity == "error")
-            return Outcome(Row(seed, "fault", f"{first.span}: {first.message}"))
+            return Outcome(Row.fault(task, f"{first.span}: {first.message}"))
         except (Exception, SystemExit) as error:
-            return Outcome(Row(seed, "fault", f"the run raised {type(error).__name__}: {error}"))
+            return Outcome(Row.fault(task, f"the run raised {type(error).__name__}: {error}"))
 
-    def _run(self, mission: Mission, seed: int) -> Outcome:
-        driver = simulator(setup_of(mission))
-        if not self.keep_records:
-            return Outcome(Row.of(seed, mission, Execution(mission, driver).run_to_end()))
+    def _run(self, mission: Mission, task: Task) -> Outcome:
+        row = Row.of(task, mission, Execution(mission, simulator(setup_of(mission))).run_to_end())
+        if row.succeeded or not self.keep_records:
+            return Outcome(row)
         from ...missions.records.recorder import Recorder
 
+        # A run repeats exactly, so only the failures need pay for a record.
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "run.mcap")
-            row = Row.of(seed, mission, Execution(mission, driver, [Recorder(path)]).run_to_end())
-            return Outcome(row, path.read_bytes() if path.exists() and not row.succeeded else None)
+            again = Execution(mission, simulator(setup_of(mission)), [Recorder(path)]).run_to_end()
+            is_same = (again.status, again.ticks) == (row.status, row.ticks)
+            return Outcome(row, path.read_bytes() if is_same and path.exists() else None)
 
 
-def worker_died(seed: int) -> Outcome:
-    """The outcome of a seed that killed every worker that ran it."""
-    return Outcome(Row(seed, "fault", "every worker process that ran this seed died"))
+def worker_died(task: Task) -> Outcome:
+    """The outcome of a run that killed every worker that tried it."""
+    return Outcome(Row.fault(task, "every worker process that ran this seed died"))
 
 
 def _import_name(plugin: object) -> str:

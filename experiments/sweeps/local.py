@@ -1,4 +1,4 @@
-"""Runs seeds in worker processes on this machine.
+"""Runs tasks in worker processes on this machine.
 
 concurrent.futures gives up on every run when one worker dies, and leaves its workers behind
 when the parent is killed. With one pipe to each worker, a death at either end is just an EOF.
@@ -6,6 +6,7 @@ when the parent is killed. With one pipe to each worker, a death at either end i
 
 import gc
 import multiprocessing
+import os
 import signal
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
@@ -14,17 +15,18 @@ from itertools import count
 from multiprocessing.connection import Connection, wait
 
 from .job import Job, Outcome, worker_died
+from .rows import Task
 
 _MAX_WORKER_DEATHS = 3
-"""How many workers may die on one seed before it is a fault. Chosen to rule out a chance kill."""
+"""How many workers may die on one task before it is a fault. Chosen to rule out a chance kill."""
 
 
-def run_locally(job: Job, seeds: Sequence[int], workers: int) -> Generator[Outcome, None, None]:
-    """Run the seeds in up to `workers` processes, and yield each outcome once, as it ends.
+def run_locally(job: Job, tasks: Sequence[Task], workers: int) -> Generator[Outcome, None, None]:
+    """Run the tasks in up to `workers` processes, and yield each outcome once, as it ends.
 
-    A seed whose worker dies is run again.
+    A task whose worker dies is run again.
     """
-    waiting, deaths = deque(seeds), Counter[int]()
+    waiting, deaths = deque(tasks), Counter[Task]()
     busy: dict[object, _Worker] = {}
     try:
         while waiting or busy:
@@ -34,23 +36,23 @@ def run_locally(job: Job, seeds: Sequence[int], workers: int) -> Generator[Outco
                 worker.submit(waiting.popleft())
             for pipe in wait([worker.pipe for worker in busy.values()]):
                 worker = busy[pipe]
-                seed, outcome = worker.seed, worker.collect()
+                task, outcome = worker.task, worker.collect()
                 if outcome is not None and waiting:
                     worker.submit(waiting.popleft())
                 else:
                     busy.pop(pipe).stop()
-                deaths[seed] += outcome is None
-                if outcome is not None or deaths[seed] == _MAX_WORKER_DEATHS:
-                    yield outcome or worker_died(seed)
+                deaths[task] += outcome is None
+                if outcome is not None or deaths[task] == _MAX_WORKER_DEATHS:
+                    yield outcome or worker_died(task)
                 else:
-                    waiting.appendleft(seed)
+                    waiting.appendleft(task)
     finally:
         for worker in busy.values():
             worker.stop()
 
 
 class _Worker:
-    """A process that runs one seed at a time, and the pipe to it."""
+    """A process that runs one task at a time, and the pipe to it."""
 
     def __init__(self, job: Job) -> None:
         # A fork would copy the progress bar's thread and the other workers' pipes.
@@ -60,13 +62,13 @@ class _Worker:
         self._process.start()
         worker_end.close()
 
-    def submit(self, seed: int) -> None:
-        self.seed = seed
+    def submit(self, task: Task) -> None:
+        self.task = task
         with suppress(OSError):  # If it is dead, `collect` finds out.
-            self.pipe.send(seed)
+            self.pipe.send(task)
 
     def collect(self) -> Outcome | None:
-        """Receive the outcome of its seed, or None if it has died."""
+        """Receive the outcome of its task, or None if it has died."""
         try:
             return self.pipe.recv()
         except (EOFError, OSError):
@@ -80,19 +82,26 @@ class _Worker:
 
 
 def _serve(job: Job, pipe: Connection) -> None:
-    """A worker's main loop: receive a seed and send its outcome, until the pipe closes."""
+    """A worker's main loop: receive a task and send its outcome, until the pipe closes."""
+    is_running = False
+
+    def stop(number: int, frame: object) -> None:
+        """Unwind a run, so that its temporary files are removed. At any other time, just go."""
+        nonlocal is_running
+        if not is_running:
+            os._exit(0)
+        is_running = False
+        raise KeyboardInterrupt  # No run mistakes this for its own error.
+
     # Ctrl-C reaches the whole process group, and is the parent's to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, _raise_interrupt)
+    signal.signal(signal.SIGTERM, stop)
     with suppress(EOFError, OSError, KeyboardInterrupt):
         for runs in count():
-            pipe.send(job.run(pipe.recv()))
+            task, is_running = pipe.recv(), True
+            outcome, is_running = job.run(task), False
+            pipe.send(outcome)
             # A run leaves cycles that hold MuJoCo's buffers, whose size the collector cannot see.
             gc.collect()
             if runs == 0:
                 gc.freeze()  # Not searching the imports again saves about 50 ms a run.
-
-
-def _raise_interrupt(number: int, frame: object) -> None:
-    """Unwind, so that temporary files are removed. No run mistakes this for its own error."""
-    raise KeyboardInterrupt

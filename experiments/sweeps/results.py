@@ -7,6 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+from .measures import Measure
 from .rows import Row
 
 _Z = statistics.NormalDist().inv_cdf(0.975)
@@ -31,7 +32,7 @@ class Results:
     """The finished runs of a sweep, and their statistics."""
 
     rows: list[Row]
-    """One for each run, in the order of their seeds."""
+    """One for each run, in the order of their cells and seeds."""
 
     @property
     def failures(self) -> list[Row]:
@@ -45,6 +46,11 @@ class Results:
     def unverified(self) -> int:
         """How many of the successes rest on something that was not measured."""
         return sum(row.succeeded and bool(row.reason) for row in self.rows)
+
+    @property
+    def warned(self) -> int:
+        """How many runs had a warning."""
+        return sum(bool(row.warnings) for row in self.rows)
 
     @property
     def rate(self) -> float:
@@ -63,6 +69,7 @@ class Results:
         """A line that gives the success rate and its interval."""
         low, high = self.interval
         doubt = f". Unverified: {self.unverified} of them" if self.unverified else ""
+        doubt += f". With warnings: {self.warned}" if self.warned else ""
         return (
             f"{self.successes} of {len(self.rows)} succeeded: {self.rate:.1%} "
             f"(95% interval {low:.1%} to {high:.1%}){doubt}"
@@ -83,9 +90,30 @@ class Results:
         """Group the failures by node and reason, ignoring the reason's numbers. Commonest first."""
         groups = defaultdict(list)
         for row in self.failures:
-            pattern = re.sub(r"-?\d+(\.\d+)?(e[-+]?\d+)?", "#", " ".join(row.reason.split()))
-            groups[row.status, row.node, pattern].append(row)
+            groups[row.status, row.node, _without_numbers(row.reason)].append(row)
         return sorted(groups.values(), key=len, reverse=True)
+
+    def warning_groups(self) -> list[tuple[str, int]]:
+        """An example of each kind of warning, and how many runs had it. Commonest first."""
+        groups = defaultdict[str, list[str]](list)
+        for row in self.rows:
+            for pattern, text in {_without_numbers(each): each for each in row.warnings}.items():
+                groups[pattern].append(text)
+        return [(texts[0], len(texts)) for texts in sorted(groups.values(), key=len, reverse=True)]
+
+    def by_cell(self) -> defaultdict[int, "Results"]:
+        """The results of each cell of the grid. One with no run yet has none."""
+        cells = defaultdict[int, Results](lambda: Results([]))
+        for row in self.rows:
+            cells[row.cell].rows.append(row)
+        return cells
+
+    def values(self, measure: Measure) -> list[float]:
+        """One measure of each run that has it, whether it succeeded or not."""
+        return [value for value in map(measure.of, self.rows) if value is not None]
+
+    def mean(self, measure: Measure) -> float | None:
+        return statistics.fmean(values) if (values := self.values(measure)) else None
 
     def as_json(self) -> dict[str, Any]:
         """What `serpenoid sweep --json` prints."""
@@ -93,7 +121,12 @@ class Results:
             "runs": len(self.rows),
             "successes": self.successes,
             "unverified": self.unverified,
+            "warnings": self.warned,
             "interval": list(self.interval),
             "median_time": statistics.median(self.times) if self.times else None,
             "failures": [{"seed": row.seed, "reason": row.reason} for row in self.failures],
         }
+
+
+def _without_numbers(text: str) -> str:
+    return re.sub(r"-?\d+(\.\d+)?(e[-+]?\d+)?", "#", " ".join(text.split()))

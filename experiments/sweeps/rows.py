@@ -1,16 +1,24 @@
 """What is kept of each run in a sweep."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...missions.language.mission import Mission
-from ...missions.runtime.summary import Summary
+from ...missions.runtime.summary import Summary, plain
+
+
+class Task(NamedTuple):
+    """One run to make: a cell's place among the grid's, and a seed."""
+
+    cell: int
+    seed: int
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """One seed's outcome. Numbers are in SI units."""
+    """One run's outcome. Numbers are in SI units."""
 
     seed: int
     status: str
@@ -23,13 +31,22 @@ class Row:
     ticks: int | None = None
     drawn: dict[str, Any] = field(default_factory=dict)
     truth: dict[str, float | None] = field(default_factory=dict)
+    failure_kind: str = ""
+    unverified: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    variables: dict[str, Any] = field(default_factory=dict)
+    cell: int = 0
+    """Its place among the grid's cells."""
 
     @classmethod
-    def of(cls, seed: int, mission: Mission, summary: Summary) -> "Row":
+    def of(cls, task: Task, mission: Mission, summary: Summary) -> "Row":
         truth = asdict(summary.truth) if summary.truth else {}
         truth |= zip("xyz", truth.pop("position", ()), strict=False)
+        if summary.truth and summary.time and mission.world.start.pole is None:
+            shift = math.dist(summary.truth.position[:2], mission.world.start.at)
+            truth["net_speed"] = shift / summary.time
         return cls(
-            seed,
+            task.seed,
             summary.status,
             summary.reason or "; ".join(f"unverified: {text}" for text in summary.unverified),
             summary.failed_node.path if summary.failed_node else "",
@@ -38,7 +55,20 @@ class Row:
             summary.ticks,
             mission.drawn,
             truth,
+            summary.failure_kind or "",
+            tuple(summary.unverified),
+            tuple(summary.warnings),
+            plain(summary.variables),
+            task.cell,
         )
+
+    @classmethod
+    def fault(cls, task: Task, reason: str) -> "Row":
+        return cls(task.seed, "fault", reason, cell=task.cell)
+
+    @property
+    def task(self) -> Task:
+        return Task(self.cell, self.seed)
 
     @property
     def succeeded(self) -> bool:

@@ -5,48 +5,58 @@ import io
 import json
 import os
 import sys
+from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...missions.parsing.files import decode
+from ...missions.parsing.files import back_up, decode
 from ...missions.records.csv_escaping import escape_formula, unescape_formula
 from .errors import SweepError
-from .job import Outcome
-from .rows import Row
+from .job import Job, Outcome
+from .rows import Row, Task
 
-FORMAT = 1
-"""The version of the folder's format, which sweep.json gives."""
+FORMAT = 2
+"""The version of the folder's format, which sweep.json gives. Format 1 had fewer columns."""
 
 _NUMBERS = {"time": float, "wall_time": float, "ticks": int}
-_TRUTH = (
-    "x",
-    "y",
-    "z",
-    "max_height",
-    "distance",
-    "min_clearance",
-    "cross_track_rms",
-    "peak_torque",
-    "effort",
-)
+_FIRST_TRUTH = [*"xyz", "max_height", "distance", "min_clearance", "cross_track_rms"]
+_FIRST_TRUTH += ["peak_torque", "effort"]
+_LATER_TRUTH = ["speed", "energy", "cost_of_transport", "net_speed"]
+_LISTS = ("unverified", "warnings")
+_SEPARATOR = " | "
+"""Between the texts of a list in one cell."""
 
 
 class Store:
     """A sweep's folder, held open and locked: sweep.json, runs.csv and records/."""
 
-    def __init__(self, folder: Path, name: str, fingerprint: str, varied: list[str]) -> None:
+    def __init__(
+        self, folder: Path, name: str, job: Job, varied: list[str], variables: list[str]
+    ) -> None:
         """Begin a sweep in the folder, or resume the same one. Raises SweepError."""
         self.folder = folder
         self._table = folder / "runs.csv"
-        self._varied = varied
-        self._columns = ["seed", "status", *_NUMBERS, "node", "reason"]
-        self._columns += [*(f"vary.{key}" for key in varied), *(f"truth.{key}" for key in _TRUTH)]
+        self._varied, self._variables, self._job = varied, variables, job
+        self._first_columns = ["seed", "status", *_NUMBERS, "node", "reason"]
+        self._first_columns += _prefixed("vary", varied) + _prefixed("truth", _FIRST_TRUTH)
+        self._columns = [*self._first_columns, *_prefixed("truth", _LATER_TRUTH), "failure_kind"]
+        self._grid_columns = _prefixed("grid", job.grid.keys)
+        self._columns += [*_LISTS, *self._grid_columns, *_prefixed("variable", variables)]
+        self._cell_of = {
+            tuple(_cell(level.value) for level in cell): n for n, cell in enumerate(job.cells)
+        }
         self.version = version("serpenoid")
         """The version of serpenoid that began the sweep."""
-        self._check_identity(
-            {"format": FORMAT, "version": self.version, "mission": name, "fingerprint": fingerprint}
-        )
+        self.is_outdated = False
+        """Whether runs.csv has the columns of format 1."""
+        self._identity = {
+            "format": FORMAT,
+            "version": self.version,
+            "mission": name,
+            "fingerprint": job.fingerprint(),
+        }
+        self._check_identity()
         self._file = self._table.open("a+b")
         try:
             self._lock()
@@ -60,17 +70,35 @@ class Store:
         row = outcome.row
         # The record goes first, so that a row never lacks its record.
         if outcome.record is not None:
+            name = f"cell-{row.cell}-" * bool(self._grid_columns) + f"seed-{row.seed}.mcap"
             (self.folder / "records").mkdir(exist_ok=True)
-            (self.folder / "records" / f"seed-{row.seed}.mcap").write_bytes(outcome.record)
-        drawn = [row.drawn.get(key) for key in self._varied]
-        truth = [row.truth.get(key) for key in _TRUTH]
-        numbers = [getattr(row, key) for key in _NUMBERS]
-        self._write([row.seed, row.status, *numbers, row.node, row.reason, *drawn, *truth])
+            (self.folder / "records" / name).write_bytes(outcome.record)
+        self._write([self._values_of(row)])
+
+    def upgrade(self) -> Path:
+        """Give runs.csv today's columns, blank in the rows that it has. Returns its backup."""
+        backup = back_up(self._table)
+        self._write_identity()
+        self._file.truncate(0)
+        self._write([self._columns, *map(self._values_of, self.rows.values())])
+        self.is_outdated = False
+        return backup
+
+    def _values_of(self, row: Row) -> list[Any]:
+        return [
+            *(getattr(row, key) for key in ("seed", "status", *_NUMBERS, "node", "reason")),
+            *map(row.drawn.get, self._varied),
+            *map(row.truth.get, _FIRST_TRUTH + _LATER_TRUTH),
+            row.failure_kind,
+            *(_SEPARATOR.join(getattr(row, key)) for key in _LISTS),
+            *(level.value for level in self._job.cells[row.cell]),
+            *map(row.variables.get, self._variables),
+        ]
 
     def close(self) -> None:
         self._file.close()
 
-    def _check_identity(self, identity: dict[str, Any]) -> None:
+    def _check_identity(self) -> None:
         """Write sweep.json in a new folder, or check that the one there is this sweep's."""
         path, advice = self.folder / "sweep.json", "Give --out another folder"
         if not path.exists():
@@ -78,9 +106,7 @@ class Store:
                 if (self.folder / name).exists():
                     raise SweepError(f"{self.folder} has a {name} that is not a sweep's. {advice}")
             self.folder.mkdir(parents=True, exist_ok=True)
-            draft = path.with_suffix(".partial")
-            draft.write_text(json.dumps(identity, indent=1), "utf-8")
-            draft.replace(path)
+            self._write_identity()
             return
         try:
             earlier = json.loads(path.read_bytes())
@@ -90,11 +116,16 @@ class Store:
             raise SweepError(f"{path} is damaged. {advice}") from None
         if is_newer:
             raise SweepError(f"{self.folder} was written by a newer serpenoid. {advice}")
-        if fingerprint != identity["fingerprint"]:
+        if fingerprint != self._identity["fingerprint"]:
             raise SweepError(
                 f"cannot resume the sweep in {self.folder}: the mission, or its robot, includes, "
-                f"plugins or settings, has changed since it began. {advice}"
+                f"plugins, settings or grid, has changed since it began. {advice}"
             )
+
+    def _write_identity(self) -> None:
+        draft = self.folder / "sweep.partial"
+        draft.write_text(json.dumps(self._identity, indent=1), "utf-8")
+        draft.replace(self.folder / "sweep.json")
 
     def _lock(self) -> None:
         if sys.platform != "win32":
@@ -105,28 +136,38 @@ class Store:
             except BlockingIOError:
                 raise SweepError(f"another sweep is writing to {self.folder}") from None
 
-    def _read(self) -> dict[int, Row]:
-        """The rows written so far, by seed. It leaves the file ready for the next."""
+    def _read(self) -> dict[Task, Row]:
+        """The rows written so far. It leaves the file ready for the next."""
         self._file.seek(0)
         # A kill can leave half a line at the end.
         whole = b"".join(self._file.read().rpartition(b"\n")[:2])
         lines = [line for line in csv.reader(io.StringIO(decode(whole, str(self._table)))) if line]
         try:
-            if lines and lines[0] != self._columns:
+            if lines and lines[0] not in (self._columns, self._first_columns):
                 raise ValueError("its columns are not the sweep's")
-            rows = [self._parse(dict(zip(self._columns, line, strict=True))) for line in lines[1:]]
+            blank = dict.fromkeys(self._columns, "")
+            rows = [
+                self._parse(blank | dict(zip(lines[0], each, strict=True))) for each in lines[1:]
+            ]
         except ValueError as error:
             raise SweepError(
                 f"{self._table} has been edited, so the sweep cannot resume: {error}"
             ) from None
         self._file.truncate(len(whole))
         if not lines:
-            self._write(self._columns)
-        return {row.seed: row for row in rows}
+            self._write([self._columns])
+        self.is_outdated = bool(lines) and lines[0] != self._columns
+        return {row.task: row for row in rows}
 
     def _parse(self, cells: dict[str, str]) -> Row:
         numbers: dict[str, Any] = {
             key: read(cells[key]) if cells[key] else None for key, read in _NUMBERS.items()
+        }
+        if (cell := self._cell_of.get(tuple(cells[key] for key in self._grid_columns))) is None:
+            raise ValueError("a row's values are not those of any cell of the grid")
+        lists: dict[str, Any] = {
+            key: tuple(filter(None, unescape_formula(cells[key]).split(_SEPARATOR)))
+            for key in _LISTS
         }
         return Row(
             int(cells["seed"]),
@@ -134,16 +175,28 @@ class Store:
             unescape_formula(cells["reason"]),
             unescape_formula(cells["node"]),
             **numbers,
-            drawn={key: _value(cell) for key in self._varied if (cell := cells[f"vary.{key}"])},
-            truth={key: _value(cells[f"truth.{key}"] or "null") for key in _TRUTH},
+            **lists,
+            drawn=_values_under("vary", self._varied, cells),
+            truth=_values_under("truth", _FIRST_TRUTH + _LATER_TRUTH, cells),
+            failure_kind=unescape_formula(cells["failure_kind"]),
+            variables=_values_under("variable", self._variables, cells),
+            cell=cell,
         )
 
-    def _write(self, values: list[Any]) -> None:
+    def _write(self, rows: list[list[Any]]) -> None:
         line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow(map(_cell, values))
+        csv.writer(line, lineterminator="\n").writerows(map(_cell, values) for values in rows)
         self._file.write(line.getvalue().encode(errors="replace"))
         self._file.flush()
         os.fsync(self._file.fileno())
+
+
+def _prefixed(prefix: str, keys: Sequence[str]) -> list[str]:
+    return [f"{prefix}.{key}" for key in keys]
+
+
+def _values_under(prefix: str, keys: Sequence[str], cells: dict[str, str]) -> dict[str, Any]:
+    return {key: _value(cell) for key in keys if (cell := cells[f"{prefix}.{key}"])}
 
 
 def _cell(value: Any) -> str:

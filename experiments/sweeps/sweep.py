@@ -1,4 +1,4 @@
-"""A sweep: which seeds are left to run, where they run, and where their rows go."""
+"""A sweep: which runs are left to run, where they run, and where their rows go."""
 
 import os
 import shlex
@@ -6,17 +6,23 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+from ...core.quantities.kinds import Kind
 from ...drivers.dependencies import require
-from ...missions.language.mission import Mission
+from ...missions.language.loader import prepare
+from ...missions.language.mission import Mission, Recipe
 from ...missions.library import bundled
+from ...missions.parsing.problems import MissionError
 from .cluster import require_dask, run_on_cluster
 from .errors import SweepError
+from .grid import Cell, Grid
 from .job import Job
 from .local import run_locally
+from .measures import COST_OF_TRANSPORT, ENERGY, SPEED, measures_of
 from .page import sweep_page
 from .results import Results
-from .rows import Row
+from .rows import Row, Task
 from .store import Store
 
 
@@ -26,58 +32,105 @@ def core_count() -> int:
 
 
 class Sweep:
-    """Runs seeds 0 to `runs` − 1 of a mission loaded with a seed. Use it with `closing`."""
+    """Runs seeds 0 to `runs` − 1 of a mission in each cell of a grid. Use it with `closing`.
 
-    def __init__(self, mission: Mission, runs: int, out: Path | None, cluster: str | None) -> None:
+    Every cell is checked first. Raises SweepError, or MissionError for a mission with no grid.
+    """
+
+    def __init__(
+        self, recipe: Recipe, grid: Grid, runs: int, out: Path | None, cluster: str | None
+    ) -> None:
+        grid.check_against(recipe)
+        self._recipe, self.grid, self._cluster = recipe, grid, cluster
+        self._kinds: dict[str, Kind] = {}
+        self._variables: dict[str, str] = {}
+        for cell in grid.cells():
+            mission = self._check(cell)
+            self._kinds |= {key: draw.kind.item or draw.kind for key, draw in mission.draws.items()}
+            self._variables |= mission.variable_units
+            self.name, self.warnings = mission.name, () if grid.keys else mission.warnings
         if cluster is not None:
             require_dask()
         else:
             require("mujoco")  # Or else every run would be stored as a fault.
-        self._mission, self._runs, self._cluster = mission, runs, cluster
-        self._job = Job.of(mission, keep_records=out is not None)
-        self.store = out and Store(out, mission.name, self._job.fingerprint(), list(mission.drawn))
+        self._job = Job.of(recipe, grid, keep_records=out is not None)
+        self._runs, self.size = runs, runs * len(self._job.cells)
+        self.store = out and Store(out, self.name, self._job, [*self._kinds], [*self._variables])
         stored = self.store.rows if self.store else {}
-        self._rows = {seed: row for seed, row in stored.items() if seed < runs}
+        self._rows = {task: row for task, row in stored.items() if task.seed < runs}
 
     def run(self, jobs: int | None, report: Callable[[str], None]) -> Iterator[Row]:
-        """Run the seeds that have no row yet, and give each row as it ends."""
-        seeds = [seed for seed in range(self._runs) if seed not in self._rows]
-        if not seeds:
+        """Make the runs that have no row yet, and give each row as it ends."""
+        # Seed by seed, so that a sweep which is interrupted has some of every cell.
+        every = (Task(n, seed) for seed in range(self._runs) for n in range(len(self._job.cells)))
+        if not (tasks := [task for task in every if task not in self._rows]):
             return
         if self.store and self.store.version != version("serpenoid"):
             raise SweepError(
                 f"serpenoid {self.store.version} began the sweep in {self.store.folder}, and "
                 "another version's runs must not be mixed in. Give --out another folder"
             )
+        if self.store and self.store.is_outdated:
+            report(
+                "warning: an older simulator made the runs so far, so they may not compare with "
+                f"the new ones. They are also kept as {self.store.upgrade()}"
+            )
         if self._cluster is None:
-            outcomes = run_locally(self._job, seeds, jobs or core_count())
+            outcomes = run_locally(self._job, tasks, jobs or core_count())
         else:
-            outcomes = run_on_cluster(self._job, seeds, self._cluster, report)
+            outcomes = run_on_cluster(self._job, tasks, self._cluster, report)
         with closing(outcomes):
             for outcome in outcomes:
                 if self.store:
                     self.store.add(outcome)
-                self._rows[outcome.row.seed] = outcome.row
+                self._rows[outcome.row.task] = outcome.row
                 yield outcome.row
 
     def results(self) -> Results:
-        return Results([self._rows[seed] for seed in sorted(self._rows)])
+        return Results([self._rows[task] for task in sorted(self._rows)])
 
-    def replay_command(self, seed: int) -> str:
-        """The shell command that repeats one seed's run."""
-        recipe = self._mission.recipe
+    def label(self, row: Row) -> str:
+        """A run's seed, with its cell if there is a grid."""
+        return f"{self.grid.label(self._job.cells[row.cell])}, seed {row.seed}".removeprefix(", ")
+
+    def replay_command(self, row: Row) -> str:
+        """The shell command that repeats one run."""
+        recipe = self.grid.recipe(self._recipe, self._job.cells[row.cell])
         names = {path: name for name, path in bundled("missions").items()}
-        words = ["serpenoid", "run", names.get(recipe.path, recipe.path), "--seed", str(seed)]
+        words = ["serpenoid", "run", names.get(recipe.path, recipe.path), "--seed", str(row.seed)]
         for key, value in recipe.settings.items():
             words += ["--set", f"{key}={value}"]
         words += [word for plugin in recipe.plugins for word in ("--plugin", str(plugin))]
         return shlex.join(words + (["--robot", recipe.robot] if recipe.robot else []))
 
+    def as_json(self) -> dict[str, Any]:
+        """What `serpenoid sweep --json` prints."""
+        results, cells = self.results(), []
+        for number, own in results.by_cell().items() if self.grid.keys else ():
+            values = (level.value for level in self._job.cells[number])
+            means = {
+                each.column.removeprefix("truth."): own.mean(each)
+                for each in (SPEED, ENERGY, COST_OF_TRANSPORT)
+            }
+            cells.append(
+                {"grid": dict(zip(self.grid.keys, values, strict=True))} | own.as_json() | means
+            )
+        return results.as_json() | ({"cells": cells} if self.grid.keys else {})
+
     def close(self) -> None:
         """Release the sweep's folder, if it has one, and write its page."""
         if self.store:
             self.store.close()
-            mission = self._mission
-            kinds = {key: draw.kind.item or draw.kind for key, draw in mission.draws.items()}
-            page = sweep_page(mission.name, self.results(), kinds, self.replay_command)
+            measures = measures_of(self._variables, bool(self.grid.keys))
+            page = sweep_page(
+                self.name, self.results(), self.grid, measures, self._kinds, self.replay_command
+            )
             (self.store.folder / "index.html").write_text(page, "utf-8", errors="replace")
+
+    def _check(self, cell: Cell) -> Mission:
+        try:
+            return prepare(self.grid.recipe(self._recipe, cell), 0, check_vary=True)
+        except MissionError as error:
+            if not cell:
+                raise
+            raise SweepError(f"the cell {self.grid.label(cell)} cannot run:\n{error}") from None

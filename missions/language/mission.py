@@ -10,6 +10,7 @@ from ...behaviors.tree.spec import NodeSpec
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.diagnostics import Diagnostic, Source
+from ...core.quantities.units import si_symbol
 from ...drivers.driver import Driver
 from ...drivers.sensor import Sensor
 from ..parsing.document import YamlMap
@@ -82,3 +83,9 @@ class Mission:
     def drawn(self) -> dict[str, Any]:
         """The values of the draws."""
         return {key: draw.value for key, draw in self.draws.items()}
+
+    @property
+    def variable_units(self) -> dict[str, str]:
+        """The symbol of each variable's SI unit."""
+        bindings = self.scope.references.items()
+        return {name: si_symbol(each.kind.dimension) for name, each in bindings if each.is_variable}

@@ -49,11 +49,7 @@ class Header:
             "params": dict(mission.params),
             "variables": dict(mission.variables),
             "inputs": dict(mission.inputs),
-            "variable_units": {
-                name: si_symbol(binding.kind.dimension)
-                for name, binding in mission.scope.references.items()
-                if binding.is_variable
-            },
+            "variable_units": mission.variable_units,
             "estimators": {kind.keyword: dict(tuning) for kind, tuning in mission.estimators},
             "robot": mission.robot.model_dump(),
             "world": mission.world.model_dump(),

@@ -22,6 +22,7 @@ def test_run_prints_one_object_with_the_promised_keys(serpenoid, write):
     assert set(summary.pop("truth")) == {
         *("position", "max_height", "distance", "min_clearance"),
         *("cross_track_rms", "peak_torque", "effort"),
+        *("speed", "energy", "cost_of_transport"),
     }
     assert summary == {
         "status": "success",
@@ -36,6 +37,7 @@ def test_run_prints_one_object_with_the_promised_keys(serpenoid, write):
         "record": None,
         "unverified": [],
         "warnings": [],
+        "failure_kind": None,
     }
     assert "conical_sidewinding started" in ran.err
     assert "\x1b" not in ran.err

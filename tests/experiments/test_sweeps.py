@@ -116,7 +116,8 @@ def test_rows_equal_single_runs_whatever_the_jobs(serpenoid, project):
     assert_rows_equal_single_runs(serpenoid, rows_in(project / "one"), 6)
 
     report = json.loads(one.out)
-    assert set(report) == {"runs", "successes", "unverified", "interval", "median_time", "failures"}
+    counts = {"runs", "successes", "unverified", "warnings"}
+    assert set(report) == counts | {"interval", "median_time", "failures"}
     failed = [failure["seed"] for failure in report["failures"]]
     assert 0 < len(failed) == 6 - report["successes"] < 6
     assert f"{len(failed)} × failure in sequence/=near <b>" in two.out
@@ -124,8 +125,12 @@ def test_rows_equal_single_runs_whatever_the_jobs(serpenoid, project):
     records = sorted((project / "one/records").iterdir())
     assert [path.name for path in records] == [f"seed-{seed}.mcap" for seed in failed]
     assert read_record(records[0]).summary["seed"] == failed[0]
-    page = (project / "one/index.html").read_text()
-    assert (page.count("<svg"), page.count("<circle"), "<b>" in page) == (
+    page = (project / "one/index.html").read_text().partition(" hidden>")[0]
+    assert (
+        page.count("<svg"),
+        page.count("<circle") + page.count('<path class="warned"'),
+        "<b>" in page,
+    ) == (
         3,
         3 * report["successes"],
         False,
@@ -235,6 +240,12 @@ def test_a_cluster_needs_none_of_the_files_and_survives_a_death(
     ) as cluster:
         address = cluster.stdout.readline().strip()
         ran = serpenoid("sweep", *OPTIONS, "--runs", 6, "--cluster", address, "--out", "out")
+        grid = ("--grid", "limit=-1m,9m", "--runs", 1, "--json")
+        cells = json.loads(serpenoid("sweep", *OPTIONS, *grid, "--cluster", address).out)["cells"]
+    assert [(each["grid"], each["successes"]) for each in cells] == [
+        ({"limit": -1}, 0),
+        ({"limit": 9}, 1),
+    ]
     assert ran.code == 1, ran
     assert not list((project / "flags").iterdir())
     assert_rows_equal_single_runs(serpenoid, rows_in(project / "out"), 6)

@@ -1,0 +1,113 @@
+"""A sweep's grid: every combination of some settings' values."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, NamedTuple
+
+from ...core.quantities.kinds import ANY, Kind
+from ...core.spelling import keyword
+from ...missions.language.mission import Recipe
+from ...missions.parsing.overrides import read_setting
+from ...missions.parsing.problems import MissionError, Problems
+from ...missions.parsing.values import Scope, read_value
+from .errors import SweepError
+
+MAX_CELLS = 1000
+"""Each cell is checked before any run starts, and this many take about half a minute."""
+_CLOSERS = {"[": "]", "{": "}", "(": ")", '"': '"', "'": "'"}
+
+
+class Level(NamedTuple):
+    """One value of a key."""
+
+    text: str
+    """As it was typed."""
+    value: Any
+    """In SI units, if it is a number, a point or a truth value. Otherwise its text."""
+    kind: Kind | None = None
+
+
+Cell = tuple[Level, ...]
+"""One value for each key."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """With no keys it has one cell, which changes nothing."""
+
+    keys: tuple[str, ...] = ()
+    levels: tuple[tuple[Level, ...], ...] = ()
+
+    @classmethod
+    def parse(cls, options: Sequence[str]) -> "Grid":
+        """Read each `KEY=A,B,C`. Raises SweepError."""
+        axes: dict[str, list[str]] = {}
+        for option in options:
+            key, equals, values = (part.strip() for part in option.partition("="))
+            if not (key and equals) or "" in (texts := list(_split(values))):
+                raise SweepError(f"--grid needs KEY=A,B,C, such as height=0.5m,1m, not '{option}'")
+            if keyword(key) in map(keyword, axes):
+                raise SweepError(f"--grid gives {key} twice. List all its values together")
+            axes[key] = texts
+        if (count := math.prod(map(len, axes.values()))) > MAX_CELLS:
+            sides = " × ".join(str(len(texts)) for texts in axes.values())
+            raise SweepError(
+                f"this grid has {count:,} cells ({sides}), and the most is {MAX_CELLS:,}"
+            )
+        levels = tuple(tuple(_level(key, text) for text in axes[key]) for key in axes)
+        for key, own in zip(axes, levels, strict=True):
+            values = [level.value for level in own]
+            if twice := [level.text for n, level in enumerate(own) if level.value in values[:n]]:
+                raise SweepError(f"--grid {key} has the value {twice[0]} twice")
+        return cls(tuple(axes), levels)
+
+    def cells(self) -> list[Cell]:
+        """Every combination. The last key changes fastest."""
+        return list(product(*self.levels))
+
+    def label(self, cell: Cell) -> str:
+        return ", ".join(f"{key}={level.text}" for key, level in zip(self.keys, cell, strict=True))
+
+    def recipe(self, base: Recipe, cell: Cell) -> Recipe:
+        """The recipe of one cell. A robot's name is as for `--robot`, and the rest as `--set`."""
+        settings = {key: level.text for key, level in zip(self.keys, cell, strict=True)}
+        is_named = not settings.get("robot", "{").startswith("{")
+        robot = settings.pop("robot") if is_named else base.robot
+        return replace(base, settings={**base.settings, **settings}, robot=robot)
+
+    def check_against(self, base: Recipe) -> None:
+        """Raise SweepError if a key is also given by another option."""
+        given = {keyword(key): "--set" for key in base.settings}
+        given |= {"robot": "--robot"} if base.robot else {}
+        for key in self.keys:
+            if option := given.get(keyword(key)):
+                raise SweepError(f"{key} is given by both --grid and {option}")
+
+
+def _split(text: str) -> Iterator[str]:
+    """The parts between the commas that are outside brackets and quotes."""
+    closers, start = [], 0
+    for index, letter in enumerate(text):
+        if closers and letter == closers[-1]:
+            closers.pop()
+        elif letter in _CLOSERS and closers[-1:] not in (['"'], ["'"]):
+            closers.append(_CLOSERS[letter])
+        elif letter == "," and not closers:
+            yield text[start:index].strip()
+            start = index + 1
+    yield text[start:].strip()
+
+
+def _level(key: str, text: str) -> Level:
+    problems = Problems()
+    try:
+        found = read_value(read_setting(key, text, problems).value, ANY, Scope(problems), key)
+    except MissionError:  # It is a word or a mapping, or else checking its cell will say what.
+        return Level(text, text)
+    if found.is_constant and found.kind.form in ("number", "truth", "point"):
+        return Level(
+            text, list(found.value) if found.kind.form == "point" else found.value, found.kind
+        )
+    return Level(text, text)
