@@ -164,7 +164,7 @@ def lateness() -> tuple[float, float]:
 
 
 def browse(record: Path, chromium: str) -> tuple[float, dict[str, tuple[list[float], list[float]]]]:
-    """Seconds from the command to a full page, and by view, ms for each frame of a drag and jumps."""
+    """Seconds to a full page, and each view's frames of a drag and jumps, in ms."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.set_viewport_size({"width": 1440, "height": 900})

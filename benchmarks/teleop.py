@@ -26,6 +26,7 @@ from report import Row
 
 from serpenoid.cli.live import in_real_time
 from serpenoid.core.messages import Command
+from serpenoid.drivers import Setup
 from serpenoid.drivers.rig.rate import Rate
 from serpenoid.drivers.wrapper import DriverWrapper
 from serpenoid.missions import load, read_record, run
@@ -39,13 +40,14 @@ from serpenoid.viewer.server import Server
 
 DESKTOP = {"viewport": {"width": 1440, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
-FAKE_GAMEPAD = """window.pad = {connected: true, mapping: "standard", axes: [0, 0, 0, 0], buttons: []};
+FAKE_GAMEPAD = """
+window.pad = {connected: true, mapping: "standard", axes: [0, 0, 0, 0], buttons: []};
 navigator.getGamepads = () => [null, pad];"""
 # A headless browser has no tabs to hide, so the page is told what it would be told.
 HIDE = """Object.defineProperty(document, "hidden", {value: true});
 document.dispatchEvent(new Event("visibilitychange"));"""
-STILL = np.radians(20)
-"""A joint that turns more slowly than this, in rad/s, has stopped. Sidewinding's peak is 190°/s."""
+SETTLED = np.radians(5)
+"""A joint this near to where it comes to rest has stopped. Sidewinding swings it by 30°."""
 
 
 @contextmanager
@@ -198,7 +200,7 @@ def latency() -> Iterator[Row]:
 
 
 def stopping() -> Iterator[Row]:
-    """With a key held, the page is cut off, closed or hidden. The measured joints must stop."""
+    """With a key held, the page is cut off, closed or hidden. The wave and the joints must stop."""
     mishaps: dict[str, Callable[[Page], Any]] = {
         "A lost connection": lambda page: page.context.set_offline(True),
         "A closed page": lambda page: page.close(),
@@ -215,17 +217,23 @@ def stopping() -> Iterator[Row]:
                     lost = time.perf_counter()
                     mishap(page)
                     time.sleep(1.2)
-                    times, _, measured = joints.since(lost)
-                    speeds = np.abs(measured[2:] - measured[:-2]).max(axis=1) / 0.04
-                    assert speeds[0] > 3 * STILL, "the robot was not moving"
-                    delays.append(times[1:-1][speeds > STILL][-1])
+                    times, sent, measured = joints.since(lost)
+                    is_sending = np.abs(sent - sent[-1]).max(axis=1) > 1e-9
+                    is_moving = np.abs(measured - measured[-1]).max(axis=1) > SETTLED
+                    assert np.ptp(joints.since(lost - 1)[2], axis=0).max() > 6 * SETTLED
+                    delays.append([times[is_sending].max(), times[is_moving].max(initial=0)])
                     page.close()
-                result = f"{max(delays):.2f} s, the worst of 3"
-                yield Row(f"{name} stops it, {place}", result, "≤ 0.5 s", max(delays) <= 0.5)
+                wave, rest = np.max(delays, axis=0) + 0.02
+                result = f"the wave in {wave:.2f} s, the joints in {rest:.2f} s, at worst"
+                yield Row(f"{name} stops, {place}", result, "≤ 0.5 s", max(wave, rest) <= 0.5)
 
 
 class Deadlines(DriverWrapper):
     """Keeps a simulator to real time, and counts late ticks just as a rig does."""
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(simulator(setup))
+        self.is_real_time = True
 
     def open(self) -> Command | None:
         self.rate = Rate(self.setup.period)
@@ -279,7 +287,7 @@ def flood() -> Iterator[Row]:
     """Another process floods this run's own server, while an operator's connection stays open."""
     with (
         multiprocessing.get_context("spawn").Pool(1) as pool,
-        driving(lambda _: lambda setup: Deadlines(simulator(setup))) as (server, joints),
+        driving(lambda _: Deadlines) as (server, joints),
     ):
         time.sleep(4)
         address, rate = server.socket.getsockname(), joints.execution.driver.rate
@@ -293,14 +301,24 @@ def flood() -> Iterator[Row]:
                 operator.getresponse().read()
                 waits.append(1e3 * (time.perf_counter() - began))
 
+        pool.apply(send_flood, (address, server.token, 0))  # Its imports are no part of the flood.
         threading.Thread(target=keep_ordering, daemon=True).start()
         time.sleep(0.5)
-        ticks, late, angles = rate.ticks, rate.overruns, joints.execution.run.command.angles
-        count = pool.apply(send_flood, (address, server.token, 20))
-        ticks, late = rate.ticks - ticks, rate.overruns - late
+        angles, count = joints.execution.run.command.angles, 0
+        tallies = np.zeros((2, 2), int)
+        # Floods take turns with quiet, so that whatever else loads the machine shows in both.
+        for is_flooded in (0, 1) * 5:
+            before = rate.overruns, rate.ticks
+            if is_flooded:
+                count += pool.apply(send_flood, (address, server.token, 3))
+            else:
+                time.sleep(3.6)
+            tallies[is_flooded] += np.subtract((rate.overruns, rate.ticks), before)
         is_over.set()
         moved = np.abs(joints.execution.run.command.angles - angles).max()
-    yield Row(f"Late ticks in a flood of {count} bad requests", f"{late} of {ticks}", "0", not late)
+    quiet, flooded = (f"{late} of {ticks}" for late, ticks in tallies)
+    result = f"{flooded}, and {quiet} with none"
+    yield Row(f"Late ticks in a flood of {count} bad requests", result, "0", not tallies[1, 0])
     yield Row("How far they moved a joint", f"{moved:g} rad", "0", moved == 0)
     yield Row("The operator's slowest order meanwhile", f"{max(waits):.0f} ms")
 

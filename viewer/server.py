@@ -32,8 +32,8 @@ _MAX_ORDER_BYTES = 1000
 _MAX_HEADER_BYTES = 16_384
 _MAX_CONNECTIONS = 200
 """Far more than any audience needs, and few enough to leave the run its file descriptors."""
-_MAX_RATE = 200
-"""Connections a second, and orders a second. A request takes about 0.3 ms to answer."""
+_CONNECTION_RATE, _ORDER_RATE = 50, 100
+"""The most in a second. A new connection takes up to 2 ms of the interpreter from the tick."""
 _CLOSE_TIMEOUT = 3.0
 """Seconds that open pages get to receive the end of the run."""
 
@@ -57,7 +57,7 @@ class Server(socketserver.ThreadingTCPServer):
         self._host = host.lower()
         self._address = ipaddress.ip_address(self.socket.getsockname()[0])
         self._connections = threading.BoundedSemaphore(_MAX_CONNECTIONS)
-        self._arrivals, self.orders = Throttle(_MAX_RATE), Throttle(_MAX_RATE)
+        self._arrivals, self.orders = Throttle(_CONNECTION_RATE), Throttle(_ORDER_RATE)
 
     @property
     def is_private(self) -> bool:

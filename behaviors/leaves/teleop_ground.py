@@ -60,9 +60,9 @@ class Drive(Motion):
             self._spin(turn)
 
     def rest(self) -> None:
-        # The joints lag the wave. Left to catch up with it, they would move for 0.2 s more.
-        run, most = self._run, self._run.robot.servo.range
-        run.propose(run.observation.angles.clip(-most, most), gait=run.command.gait)
+        # The joints lag the wave, and have momentum. Halfway to their goals they stop soonest.
+        run = self._run
+        run.propose((run.command.angles + run.observation.angles) / 2, gait=run.command.gait)
         self._straight_cycles, self._held_axis = 0.0, None  # It may be moved by hand meanwhile.
 
     def end(self) -> None:

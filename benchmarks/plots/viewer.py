@@ -25,7 +25,10 @@ def main(folder: Path, chromium: str) -> None:
         browser = playwright.chromium.launch(executable_path=chromium)
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         page.goto(f"{(folder / 'rescue.html').as_uri()}#t={last_leg[len(last_leg) * 2 // 3]}")
-        page.wait_for_selector(".row.tip")
+        page.get_by_role("button", name="Graph").click()
+        page.get_by_label("Remove ekf.amplitude").click(force=True)
+        page.get_by_label("Add a plot").select_option("joints.angle")
+        page.mouse.move(0, 0)
         page.wait_for_timeout(500)
         page.screenshot(path=PICTURE)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable
 
 from ...behaviors.teleoperation import RELEASED, OperatorCommand
 
-COMMAND_LIFETIME = 0.25
+COMMAND_LIFETIME = 0.2
 """Wall seconds after which a command that has not been sent again is let go."""
 HANDOVER_TIME = 2.0
 """Wall seconds for which a source keeps the controls after it last used them."""

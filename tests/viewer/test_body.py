@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from serpenoid.missions import load, read_record, run
-from serpenoid.viewer.body import MeasuredBody
+from serpenoid.viewer.body import MeasuredBody, backs_of
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def test_it_needs_neither_heights_nor_every_marker(walk):
 
 def test_it_stays_where_it_was_last_seen(walk):
     record = walk()
-    record.observation["markers"][10:] = np.nan
+    record.observation["markers"][10:] = record.signals["robot.x"][50:] = np.nan
     centres = MeasuredBody(record.mission["robot"]).place(record)[0].mean(axis=1)
     assert np.abs(centres[10:] - centres[9]).max() < 0.03
 
@@ -55,7 +55,7 @@ def test_it_stays_where_it_was_last_seen(walk):
 def test_with_no_tracker_it_lies_on_the_floor_at_the_origin(walk):
     record = walk()
     del record.observation["markers"]
-    record.signals["robot.height"][:] = np.nan
+    record.signals["robot.height"][:] = record.signals["robot.x"][:] = np.nan
     drawn = MeasuredBody(record.mission["robot"]).place(record)[0]
     assert np.abs(drawn[..., :2].mean(axis=1)).max() < 0.03
     assert drawn[..., 2].min(axis=1) == pytest.approx(0.025)
@@ -74,3 +74,17 @@ def test_a_coil_stands_upright_though_the_tracker_gives_no_heights(mission, tmp_
     drawn = MeasuredBody(record.mission["robot"]).place(record)[0][-1]
     true = record.truth["backbone"][-1]
     assert np.sort(drawn[:, 2]) == pytest.approx(np.sort(true[:, 2]), abs=0.02)
+
+
+def test_with_no_markers_it_lies_at_the_estimated_pose(walk):
+    record = walk()
+    del record.observation["markers"]
+    assert errors(record)[10:].max() < 0.12
+
+
+def test_each_link_is_rolled_as_it_truly_is(walk):
+    record = walk()
+    drawn = MeasuredBody(record.mission["robot"]).place(record)[1]
+    true = backs_of(record.truth["orientations"])
+    assert true[..., 2].min() < 0.95
+    assert np.vecdot(drawn, true)[5:].min() > 0.99

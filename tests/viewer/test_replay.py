@@ -1,11 +1,18 @@
+import base64
 import re
+from itertools import pairwise
 from pathlib import Path
+from xml.etree import ElementTree
 
+import cv2
+import numpy as np
 import pytest
 
 from serpenoid.behaviors import Estimator, signal
+from serpenoid.behaviors.estimators.pose import PoseEstimator
 from serpenoid.core.quantities.kinds import show
 from serpenoid.missions import load, read_record, run
+from serpenoid.missions.language.svg import as_svg
 from serpenoid.missions.runtime.watcher import Watcher
 from serpenoid.missions.testing.fake_robot import FakeRobot
 
@@ -309,3 +316,174 @@ def test_a_suspended_node_looks_suspended_and_its_interrupt_is_explained(replay,
     expect(rest.locator(".tag")).to_have_text("interrupt")
     page.get_by_role("tab", name="Log").click()
     expect(page.locator(".entry").first).to_contain_text("input.pause = true")
+
+
+def find_colour(page, selector, name):
+    """How many pixels of a canvas have one of the theme's colours, and the median one's place."""
+    drawn(page)
+    script = """(canvas, name) => {
+      const hex = getComputedStyle(document.body).getPropertyValue(`--${name}`);
+      const wanted = hex.match(/\\w\\w/g).map((pair) => parseInt(pair, 16));
+      const { width, height } = canvas;
+      const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
+      const found = [];
+      for (let n = 0; n < data.length; n += 4)
+        if (wanted.every((value, k) => Math.abs(data[n + k] - value) < 9)) found.push(n / 4);
+      const middle = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+      const [xs, ys] = [found.map((n) => n % width), found.map((n) => Math.floor(n / width))];
+      return [found.length, { x: middle(xs), y: middle(ys) }];
+    }"""
+    return page.eval_on_selector(selector, script, name)
+
+
+def test_the_graph_keeps_the_running_leaf_in_view_and_folds_pans_and_zooms(replay, rescue):
+    page, graph = replay(rescue, "#tree=both"), "#graph canvas"
+    page.get_by_label("Unfold all").click()
+    for time in (44, 3):
+        seek(page, time)
+        page.click(graph, position=find_colour(page, graph, "running")[1])
+        expect(page.locator(".row.tip")).to_have_attribute("aria-selected", "true")
+        page.keyboard.press("Escape")
+    followed = picture(page, graph)
+    page.drag_and_drop(
+        graph, graph, source_position={"x": 9, "y": 9}, target_position={"x": 60, "y": 40}
+    )
+    panned = picture(page, graph)
+    page.mouse.wheel(0, 200)
+    page.wait_for_function(
+        "([graph, old]) => document.querySelector(graph).toDataURL() != old", arg=[graph, panned]
+    )
+    page.get_by_label("Follow the running branch").click()
+    assert picture(page, graph) == followed != panned
+    page.get_by_label("Fold all but").click()
+    drawn(page)
+    page.click(graph, position=page.evaluate(ROOT_HANDLE))
+    expect(page.locator(".row")).to_have_count(1)
+
+
+ROOT_HANDLE = """() => {
+  const canvas = document.querySelector("#graph canvas");
+  const { data } = canvas.getContext("2d").getImageData(0, 22, canvas.width, 1);
+  const painted = [...Array(canvas.width).keys()].filter((x) => data[4 * x + 3]);
+  return { x: (painted[0] + painted.at(-1)) / 2, y: 38 };
+}"""
+
+
+def test_the_svg_has_the_graphs_own_layout(replay, rescue):
+    script = """async (nodes) => {
+      const { buildTree } = await import("data/nodes.js");
+      const { layOut } = await import("graph/layout.js");
+      const { boxes } = layOut(buildTree(nodes)[0], () => true);
+      return [...boxes.values()].map((b) => [b.x - b.width / 2, b.y, b.width, b.height]);
+    }"""
+    graph = replay(rescue).evaluate(script, read_record(rescue).mission["nodes"])
+    drawing = ElementTree.fromstring(as_svg(load("rescue").tree))
+    rects = [each for each in drawing.findall("{*}rect") if each.get("class")]
+    boxes = np.array(
+        [[float(each.get(key)) for key in ("x", "y", "width", "height")] for each in rects]
+    )
+    assert boxes == pytest.approx(np.array(graph), abs=0.06)
+    for y in set(boxes[:, 1]):
+        lefts, _, widths, _ = boxes[boxes[:, 1] == y].T
+        assert (lefts[1:] > lefts[:-1] + widths[:-1]).all()
+
+
+def test_a_guard_that_says_no_is_no_failure_unless_it_ends_the_run(replay, record_of):
+    text = """
+        tree:
+          sequence:
+            - reactive_fallback:
+                - {sequence: [{check: time > 9 s}, idle]}
+                - {idle: , require: time > 9 s}
+                - wait: 1 s
+            - {check: time > 9 s, name: last}
+    """
+    page = replay(record_of(text), "#t=0.5&tree=both")
+    expect(page.locator(".row.declined .label")).to_have_text(["sequence", "check", "idle"])
+    assert find_colour(page, "#graph canvas", "failure")[0] == 0
+    seek(page, 1)
+    expect(page.locator(".row.failed-node")).not_to_contain_class("declined")
+    assert find_colour(page, "#graph canvas", "failure")[0] > 1000
+
+
+def test_a_node_of_the_library_shows_the_users_line_first(replay, rescue):
+    titles = replay(rescue, "#t=3").locator("h3.file")
+    expect(titles).to_have_text(
+        [re.compile(r"^rescue\.yaml:\d"), re.compile(r"library: paths\.yaml")]
+    )
+
+
+def saved(page, button):
+    with page.expect_download() as download:
+        button.click()
+    return download.value.path()
+
+
+def test_joints_are_plotted_and_the_plots_and_the_scene_are_saved(replay, rescue):
+    record, page = read_record(rescue), replay(rescue, "#t=9")
+    for name in ("joint4.angle", "joint4.torque", "joints.angle"):
+        page.get_by_label("Add a plot").select_option(name)
+    row = record.time.tolist().index(9)
+    angles = [table["angles"][row, 3] for table in (record.observation, record.command)]
+    drawn(page)
+    shown = page.locator("[data-name^='joint4'] .value").all_inner_texts()
+    assert [float(text.split()[0].replace("−", "-")) for text in shown] == pytest.approx(
+        [record.observation["torques"][row, 3], *np.degrees(angles)], abs=0.01
+    )
+    page.wait_for_function("() => document.querySelector('.ramp-ends').innerText")
+    most = np.degrees(np.abs(record.observation["angles"]).max())
+    assert float(page.inner_text(".ramp-ends :last-child").split()[0]) == pytest.approx(most, abs=2)
+    assert find_colour(page, ".wave canvas", "wave-high")[0] > 0
+    assert find_colour(page, ".view:nth-child(2) canvas", "back")[0] > 50
+
+    labels = {"joint4.angle": {"joint4.angle (deg)", "commanded"}, "joints.angle": {"yaw", "16"}}
+    for name, wanted in labels.items():
+        page.hover(f"[data-name='{name}'] .legend")
+        figure = ElementTree.parse(saved(page, page.get_by_label(f"Save {name} as SVG")))
+        assert {each.text for each in figure.iter()} >= {"time (s)", "40", *wanted}
+    image = cv2.imread(saved(page, page.get_by_label("Save the scene as a PNG")))
+    assert image.shape[1] == pytest.approx(
+        3 * page.locator("#views").bounding_box()["width"], abs=9
+    )
+    assert (np.abs(image - np.array([0x2F, 0x64, 0xF0])).sum(axis=2) < 9).sum() > 500  # The head.
+
+
+def test_the_video_plays_and_has_a_frame_for_each_thirtieth_of_a_second(replay, rescue, browser):
+    page = replay(rescue)
+    page.get_by_label("Save a video").click()
+    page.get_by_label("From (s)").fill("5")
+    save = page.get_by_role("button", name="Save", exact=True)
+    page.get_by_label("To (s)").fill("4")
+    expect(save).to_be_disabled()
+    page.get_by_label("To (s)").fill("6")
+    page.get_by_label("Playback").select_option("2")
+    path = saved(page, save)
+    video, frames = cv2.VideoCapture(str(path)), []
+    while (frame := video.read()[1]) is not None:
+        frames.append(frame)
+    assert (len(frames), frames[0].shape) == (15, (720, 1280, 3))
+    assert all(cv2.absdiff(a, b).max() > 100 for a, b in pairwise(frames))
+
+    play = """async (bytes) => {
+      const video = Object.assign(document.createElement("video"), { muted: true });
+      video.src = `data:video/webm;base64,${bytes}`;
+      await Promise.all([video.play(), new Promise((done) => (video.onended = done))]);
+      return video.currentTime;
+    }"""
+    with browser.new_page() as player:
+        assert player.evaluate(play, base64.b64encode(path.read_bytes()).decode()) == 0.5
+
+
+def test_the_doubt_in_the_position_is_a_circle_once_it_is_large_enough(replay, record_of):
+    class Doubtful(PoseEstimator):
+        keyword = "robot"
+
+        @signal
+        def uncertainty(self) -> float:
+            """Grows."""
+            return 0.001 + 0.3 * self._run.time
+
+    page = replay(record_of("tree: {wait: 1 s}", plugins=[Doubtful]), "#t=0")
+    assert find_colour(page, ".view canvas", "paused")[0] == 0
+    seek(page, 1)
+    assert find_colour(page, ".view canvas", "paused")[0] > 50

@@ -6,6 +6,8 @@ import { colour, roundStep } from "../canvas.js";
 export const LEFT = 40;
 const RIGHT = 6;
 const SHORTEST = 0.2;
+/** Seconds between redraws of a live run's charts. The time saved goes to the scene and the keys. */
+const LIVE_REDRAW = 0.25;
 
 export class Axis {
   start = 0;
@@ -19,7 +21,10 @@ export class Axis {
 
   /** Changes whenever a chart must be drawn again. */
   get key() {
-    return `${this.start} ${this.end} ${this.player.run.revision}`;
+    const { run } = this.player;
+    const isMoving = run.isGoing && !run.controls.paused;
+    const news = isMoving ? `at ${Math.floor(run.end / LIVE_REDRAW)}` : run.revision;
+    return `${this.start} ${this.end} ${news}`;
   }
 
   /** A live run's axis grows in steps, so that the charts stand still between them. */

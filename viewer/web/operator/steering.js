@@ -1,10 +1,10 @@
 // Gathers the controls that are held, and sends them to the run for as long as they are.
-// The run drops a command after 0.25 s, so a page that dies or is cut off stops the robot.
+// The run drops a command after 0.2 s, so a page that dies or is cut off stops the robot.
 
 import { clamp } from "../dom.js";
 
 const POLL_MS = 16;
-const REPEAT_MS = 50;
+const REPEAT_MS = 40;
 /** A stick that moves is sent no more often than this. A press or a release goes at once. */
 const CHANGE_MS = 30;
 
