@@ -16,7 +16,8 @@ _TITLE_WIDTH, _DETAIL_WIDTH = 7.3, 6.1
 """The width of one character of 12 px and of 10 px monospace, in px."""
 _TITLE_HEIGHT, _LINE_HEIGHT, _PADDING, _GAP, _DROP, _MARGIN = 26, 12, 10, 12, 28, 16
 """The layout, in px. The gap is between neighbours, and the drop between levels."""
-_MAX_TITLE, _MAX_LINES = 80, 5
+_MAX_TITLE, _MAX_ENTRY_LINES, _MAX_LINES = 80, 4, 9
+"""An entry is one argument or modifier. A long one must not crowd the others out."""
 _NEXT_KEY = re.compile(r", (?=\w+: )")
 _LINE = re.compile(r"[^ ].{0,27}(?=(?<!\d) |$)|[^ ].{0,27}")
 """As many words as fit in 28 characters, without parting a number from its unit."""
@@ -89,12 +90,15 @@ def as_svg(tree: NodeSpec, fold: bool = False) -> str:
 def _box_for(row: Row) -> _Box:
     spec = row.spec
     title = f"{spec.role}: {spec.label}" if spec.role else spec.label
-    details = ", ".join(filter(None, [spec.label != spec.type and spec.type, spec.details()]))
+    details = ", ".join(filter(None, [spec.type * (spec.label != spec.type), spec.details()]))
     title, details = (re.sub("[\ufffe\uffff]", " ", printable(text)) for text in (title, details))
-    lines = [line for entry in _NEXT_KEY.split(details) for line in _LINE.findall(entry)]
-    if len(lines) > _MAX_LINES:
-        lines[_MAX_LINES - 1 :] = [f"{lines[_MAX_LINES - 1]}…"]
+    entries = (_cut(_LINE.findall(entry), _MAX_ENTRY_LINES) for entry in _NEXT_KEY.split(details))
+    lines = _cut([line for entry in entries for line in entry], _MAX_LINES)
     return _Box(row, f"{title[: _MAX_TITLE - 1]}…" if len(title) > _MAX_TITLE else title, lines)
+
+
+def _cut(lines: list[str], most: int) -> list[str]:
+    return lines if len(lines) <= most else [*lines[: most - 1], f"{lines[most - 1]}…"]
 
 
 def _spread(box: _Box) -> list[tuple[float, float]]:

@@ -462,6 +462,7 @@ def test_the_video_plays_and_has_a_frame_for_each_thirtieth_of_a_second(replay, 
     while (frame := video.read()[1]) is not None:
         frames.append(frame)
     assert (len(frames), frames[0].shape) == (15, (720, 1280, 3))
+    assert np.median(frames[0], axis=(0, 1)) == pytest.approx([0xFC, 0xFB, 0xFA], abs=2.5)  # Floor.
     assert all(cv2.absdiff(a, b).max() > 100 for a, b in pairwise(frames))
 
     play = """async (bytes) => {

@@ -47,13 +47,14 @@ export class Robot {
     if (this.takesOrders) this.#sent = this.#sent.then(() => this.#post(order));
   }
 
-  /** At once, and in no queue, since only the latest matters. It may outlive the page. */
+  /** At once, and in no queue, since only the latest matters. A release may outlive the page. */
   async steer(order, isUrgent) {
     if (!this.token || this.player.run.summary) return;
     if (this.#unanswered >= MOST_UNANSWERED && !isUrgent) return;
     this.#unanswered++;
+    const keepalive = !Object.keys(order.controls).length;
     const signal = AbortSignal.timeout(STEERING_TIMEOUT_MS);
-    await this.#post({ do: "steer", ...order }, { signal, keepalive: isUrgent });
+    await this.#post({ do: "steer", ...order }, { signal, keepalive });
     this.#unanswered--;
   }
 

@@ -4,7 +4,7 @@
 const [TITLE_WIDTH, DETAIL_WIDTH] = [7.3, 6.1];
 const [TITLE_HEIGHT, PADDING, MARGIN] = [26, 10, 16];
 export const [LINE_HEIGHT, GAP, DROP] = [12, 12, 28];
-const [MOST_TITLE, MOST_LINES] = [80, 5];
+const [MOST_TITLE, MOST_ENTRY_LINES, MOST_LINES] = [80, 4, 9];
 const NEXT_KEY = /, (?=\w+: )/;
 /** As many words as fit in 28 characters, without parting a number from its unit. */
 const LINE = /[^ ].{0,27}(?=(?<!\d) |$)|[^ ].{0,27}/gu;
@@ -12,6 +12,8 @@ const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Pre
 
 const columnsOf = (text) => [...text].length + (text.match(WIDE)?.length ?? 0);
 const printable = (text) => text.replace(/\p{Cc}/gu, " ");
+const cut = (lines, most) =>
+  lines.length <= most ? lines : [...lines.slice(0, most - 1), `${lines[most - 1]}…`];
 const labels = new WeakMap();
 
 /** A node's `{title, lines, width, height}`. */
@@ -20,11 +22,11 @@ function labelOf(node) {
   const whole = printable(node.handler ? `${node.handler}: ${node.label}` : node.label);
   const title = whole.length > MOST_TITLE ? `${whole.slice(0, MOST_TITLE - 1)}…` : whole;
   const details = [node.isNamed && node.type, node.details].filter(Boolean).join(", ");
-  const lines = printable(details)
-    .split(NEXT_KEY)
-    .flatMap((entry) => entry.match(LINE) ?? []);
-  if (lines.length > MOST_LINES)
-    lines.splice(MOST_LINES - 1, Infinity, `${lines[MOST_LINES - 1]}…`);
+  const entries = printable(details).split(NEXT_KEY);
+  const lines = cut(
+    entries.flatMap((entry) => cut(entry.match(LINE) ?? [], MOST_ENTRY_LINES)),
+    MOST_LINES,
+  );
   const widths = lines.map((line) => DETAIL_WIDTH * columnsOf(line));
   const width = Math.max(TITLE_WIDTH * columnsOf(title), ...widths) + 2 * PADDING;
   labels.set(node, { title, lines, width, height: TITLE_HEIGHT + LINE_HEIGHT * lines.length });

@@ -6,6 +6,8 @@ import { el, icon, setAttribute, setText } from "../dom.js";
 export class Inputs {
   /** The point input that the next click on the map sets. */
   #picking = null;
+  /** A point that is unknown takes a click without its button being pressed. */
+  #isUnasked = false;
   #updates = [];
   #hint = el(".hint", { hidden: "" });
 
@@ -20,12 +22,15 @@ export class Inputs {
       this.element.append(el(".input", {}, label, isPoint && this.#picker(name)));
       if (isPoint && first === null) this.#picking ??= name;
     }
+    this.#isUnasked = this.#picking !== null;
     document.getElementById("views").append(this.#hint);
   }
 
   update() {
     const { robot, scene } = this;
     this.element.hidden = !robot.takesOrders || !this.#updates.length;
+    // It was not asked for, and somebody has set the point meanwhile.
+    if (this.#isUnasked && this.#valueOf(this.#picking) !== null) this.#pick(null);
     const name = this.element.hidden ? null : this.#picking;
     scene.onPick = name
       ? (point) =>
@@ -39,8 +44,12 @@ export class Inputs {
     for (const update of this.element.hidden ? [] : this.#updates) update();
   }
 
+  #pick(name) {
+    [this.#picking, this.#isUnasked] = [name, false];
+  }
+
   #set(name, value) {
-    if (name === this.#picking) this.#picking = null;
+    if (name === this.#picking) this.#pick(null);
     this.robot.send({ do: "set", name, value });
   }
 
@@ -92,7 +101,7 @@ export class Inputs {
 
   #picker(name) {
     const onclick = () => {
-      this.#picking = this.#picking === name ? null : name;
+      this.#pick(this.#picking === name ? null : name);
       this.player.changed();
     };
     const label = `Pick ${name} on the map`;

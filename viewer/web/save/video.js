@@ -28,11 +28,12 @@ export async function renderVideo(scene, stretch, carryOn) {
   const encoder = new VideoEncoder({ output, error: (error) => (failure = error) });
   encoder.configure(config);
   const [canvas, count] = [document.createElement("canvas"), frameCount(stretch)];
+  canvas.getContext("2d", { willReadFrequently: true });
   try {
     for (let n = 0; n < count && !failure; n++) {
       if (!carryOn(n / count)) return null;
       paintFrame(canvas, scene, stretch.from + (n * stretch.speed) / RATE, stretch.speed);
-      const frame = new VideoFrame(canvas, { timestamp: Math.round((1e6 * n) / RATE) });
+      const frame = frameOf(canvas, n);
       encoder.encode(frame, { keyFrame: n % KEY_FRAME_EVERY === 0 });
       frame.close();
       // The page stays alive meanwhile, and unencoded frames do not pile up.
@@ -46,6 +47,30 @@ export async function renderVideo(scene, stretch, carryOn) {
   }
   if (frames.length !== count) throw new Error("The browser's encoder dropped frames");
   return webm(frames, { codec: "V_VP8", width: WIDTH, height: HEIGHT, rate: RATE });
+}
+
+/** In BT.601's limited range, which players take VP8 to have. A browser's own would look pale. */
+function frameOf(canvas, number) {
+  const { data } = canvas.getContext("2d").getImageData(0, 0, WIDTH, HEIGHT);
+  const area = WIDTH * HEIGHT;
+  const planes = new Uint8Array(1.5 * area);
+  const chroma = new Float32Array(area / 2).fill(128.5);
+  for (let y = 0, n = 0; y < HEIGHT; y++) {
+    for (let x = 0; x < WIDTH; x++, n++) {
+      const r = data[4 * n];
+      const g = data[4 * n + 1];
+      const b = data[4 * n + 2];
+      planes[n] = 16.5 + 0.257 * r + 0.504 * g + 0.098 * b;
+      const square = (y >> 1) * (WIDTH / 2) + (x >> 1); // Four pixels share their colour.
+      chroma[square] += (-0.148 * r - 0.291 * g + 0.439 * b) / 4;
+      chroma[square + area / 4] += (0.439 * r - 0.368 * g - 0.071 * b) / 4;
+    }
+  }
+  planes.set(chroma, area);
+  const timestamp = Math.round((1e6 * number) / RATE);
+  const size = { codedWidth: WIDTH, codedHeight: HEIGHT };
+  const colorSpace = { matrix: "smpte170m", fullRange: false };
+  return new VideoFrame(planes, { format: "I420", timestamp, colorSpace, ...size });
 }
 
 function paintFrame(canvas, scene, time, speed) {
