@@ -2,6 +2,7 @@ import json
 import signal
 import subprocess
 import sys
+from urllib.request import Request, urlopen
 
 import pytest
 
@@ -88,3 +89,19 @@ def test_the_commands_serve_a_run_and_then_its_record(visit, write, tmp_path):
         assert "Traceback" not in process.communicate(timeout=60)[1]
     finally:
         process.kill()
+
+
+def test_drive_takes_a_missions_robot_and_ends_when_it_is_handed_back(tmp_path):
+    process, url = start(tmp_path, "drive", "slalom", "--json", "--record", "r.mcap")
+    try:
+        address, _, token = url.partition("#token=")
+        with urlopen(f"{address}run") as lines:
+            next(line for line in lines if b'"teleop":[' in line)
+        order = {"do": "steer", "page": "test", "count": 1, "seen": 0}
+        body = json.dumps(order | {"controls": {"hand_back": True}}).encode()
+        urlopen(Request(f"{address}control", body, {"Authorization": f"Bearer {token}"})).close()
+        assert json.loads(process.communicate(timeout=60)[0])["status"] == "success"
+    finally:
+        process.kill()
+    header = read_record(tmp_path / "r.mcap").mission
+    assert (header["robot"]["name"], len(header["nodes"])) == ("planar6", 1)

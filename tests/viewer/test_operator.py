@@ -21,10 +21,14 @@ def eventually(condition):
 
 
 def test_keys_and_a_gamepad_steer_until_the_page_loses_them(live, visit, mission):
-    going = live(mission("tree: {sequence: [teleop, {log: back}]}"))
+    going = live(mission("tree: {sequence: [teleop, {log: back}, idle]}"))
     page, operator = visit(going.url, **SMALL), going.run.operator
     page.get_by_role("button", name="Resume").click()
     expect(page.locator("#driving")).to_be_visible()
+
+    page.evaluate("""window.orders = [];
+        const send = fetch;
+        void (window.fetch = (to, how) => (orders.push(JSON.parse(how.body).do), send(to, how)))""")
 
     def holds(**controls):
         eventually(lambda: operator.command == OperatorCommand(**controls))
@@ -50,12 +54,16 @@ def test_keys_and_a_gamepad_steer_until_the_page_loses_them(live, visit, mission
     page.evaluate("pad.connected = false")
     holds()
 
-    page.keyboard.down("d")
-    holds(turn=-1)
+    page.keyboard.down("s")
+    holds(forward=-1)
     page.evaluate("Object.defineProperty(document, 'hidden', {value: true})")
     holds()
     page.get_by_role("button", name="Hand back").click()
+    expect(page.locator(".row.tip")).to_contain_text("idle")
+    page.keyboard.down("s")  # It is still held, and must not now mean Step.
+    page.get_by_role("button", name="Stop").click()
     assert going.summary(60).log == ["back"]
+    assert set(page.evaluate("orders")) == {"steer", "stop"}
 
 
 def test_a_phone_shows_the_robot_and_stop_and_steers_by_touch(live, visit, mission):

@@ -43,7 +43,7 @@ class OperatorOrders:
     def steer(self, page: str, count: int, seen: float, controls: Json) -> None:
         """Take a page's `count`th state of its controls, sent when it showed the time `seen`."""
         command = _read_command(controls)
-        if command.is_held and not seen >= self._run.time - _MAX_LAG:
+        if command.is_held and not seen >= self._run.time - self._mission.period - _MAX_LAG:
             raise Conflict("this page is too far behind the robot to steer it")
         with self._lock:
             # Each order has its own connection, so a press can arrive after its release.

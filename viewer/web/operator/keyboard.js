@@ -18,8 +18,15 @@ const HELD = {
 };
 const GENTLY = 0.4;
 
+function swallow(event) {
+  event.preventDefault();
+  event.stopPropagation();
+}
+
 export class Keyboard {
   #down = new Set();
+  /** The keys that went down to steer. They keep repeating after the mission has taken back. */
+  #taken = new Set();
   #isGentle = false;
 
   constructor(steering) {
@@ -46,10 +53,12 @@ export class Keyboard {
 
   #press(event) {
     const { steering } = this;
-    const isTaken = event.target.matches("input, select") || document.querySelector("dialog[open]");
+    const isBusy = event.target.matches("input, select") || document.querySelector("dialog[open]");
     // A shortcut can swallow the key-up of a key that is held.
     if (event.ctrlKey || event.metaKey || event.altKey) return steering.release();
-    if (!steering.isActive || isTaken) return;
+    if (event.repeat && this.#taken.has(event.code)) return swallow(event);
+    this.#taken.delete(event.code);
+    if (!steering.isActive || isBusy) return;
     this.#isGentle = event.shiftKey;
     const digit = event.code.match(/^Digit([1-9])/)?.[1];
     const action = HELD[event.code]
@@ -58,8 +67,8 @@ export class Keyboard {
         ? () => steering.chooseGait(steering.offer.gaits[digit - 1])
         : event.code === "KeyH" && (() => steering.handBack());
     if (!action) return;
-    event.preventDefault();
-    event.stopPropagation();
+    swallow(event);
+    this.#taken.add(event.code);
     // A key that was down before the robot was handed over must be pressed afresh.
     if (!event.repeat) action();
     steering.poll();
