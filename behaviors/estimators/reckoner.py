@@ -91,8 +91,9 @@ class Reckoner:
         if command.grip:
             return 0j, 0.0, None
         if isinstance(gait, Striding) and gait.ahead is not None:
-            is_same = isinstance(before, Striding) and type(before) is type(gait)
-            cycles = (gait.phase - before.phase) / math.tau if is_same else 0.0
+            cycles = 0.0
+            if isinstance(before, Striding) and type(before) is type(gait):
+                cycles = (gait.phase - before.phase) / math.tau
             if self._run.robot.undulates:
                 cycles = self._coast(cycles)
             stride = complex(gait.ahead, gait.left or 0.0) * cmath.rect(1, self._axis + math.pi)

@@ -123,7 +123,13 @@ def _differences(then: BaseModel, now: BaseModel, prefix: str) -> Iterator[str]:
             yield f"{name} has been {'added' if old is None else 'removed'}"
         elif name == "links" and old != new:
             yield "the number of links has changed"
-        elif old != new and not (isinstance(old, float) and abs(new - old) <= SAME_WITHIN * old):
+        elif (
+            isinstance(old, float)
+            and isinstance(new, float)
+            and abs(new - old) <= SAME_WITHIN * old
+        ):
+            continue
+        elif old != new:
             yield f"{prefix}{name} was {show(old, kind)} and is {show(new, kind)}"
 
 

@@ -25,6 +25,8 @@ _MAX_STEPS = 120
 """The longest search. A step is a tenth of the body, so this is 12 body lengths."""
 _CURVATURES = np.linspace(-1, 1, 5)
 """The curvatures to choose from at each step, as shares of the tightest."""
+_STEERING_LAG = 2
+"""For this many steps the robot keeps its curvature, since a new one takes time to pass down it."""
 _CURVATURE_COST = 0.3
 """The extra cost of a metre of the tightest turn, in metres."""
 _MISS_COST = 6.0
@@ -50,8 +52,12 @@ def plan_arcs(
     acceptance: float,
     around: Surroundings,
     footprint: Footprint,
+    curvature: float | None = None,
 ) -> Arcs | None:
-    """A path forward through the goals, or None. All but the last may be missed, at a cost."""
+    """A path forward through the goals, or None. All but the last may be missed, at a cost.
+
+    `curvature` is that of a turn that the robot is making, in 1/m to the left.
+    """
     places, border = np.array([start, *goals], np.float64), 2.5 * footprint.length
     grid = CostGrid(places.min(axis=0) - border, places.max(axis=0) + border, around, footprint)
     targets, last = places[1:, 0] + 1j * places[1:, 1], len(goals) - 1
@@ -70,8 +76,10 @@ def plan_arcs(
     stage, cost = np.zeros(1, int), np.zeros(1)
     needed = min(_CLEARANCE_SHARE * footprint.radius, gaps[grid.nodes_at(at[0])])
     history = []
-    for _ in range(_MAX_STEPS):
+    for number in range(_MAX_STEPS):
         parents, choices = np.divmod(np.arange(len(at) * len(_CURVATURES)), len(_CURVATURES))
+        if number < _STEERING_LAG and curvature is not None:
+            choices[:] = np.abs(curvatures - curvature).argmin()
         stage, before = stage[parents], at[parents]
         at, facing = before + facing[parents] * moves[choices], facing[parents] * turns[choices]
         clearance = gaps[grid.nodes_at(at + facing * body[:, choices])].min(axis=0)

@@ -1,5 +1,6 @@
 """Plans paths to a goal, and detours that leave a path to pass a threat."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from contextlib import suppress
@@ -56,15 +57,21 @@ def plan_path(
 
 
 def plan_detour(
-    path: Path, position: Point, heading: float | None, around: Surroundings, footprint: Footprint
+    path: Path,
+    position: Point,
+    heading: float | None,
+    around: Surroundings,
+    footprint: Footprint,
+    aim: Point | None = None,
 ) -> Detour:
     """Plan a way round the threats ahead, and back onto the path.
 
+    `aim` is the point on an earlier detour for which the robot is steering.
     Waypoints at which the robot does not fit are left out. Raises NoPath.
     """
     numbers = range(path.target, len(path.points))
     if footprint.turning_radius and heading is not None:
-        detour = _detour_in_arcs(path, position, heading, around, footprint)
+        detour = _detour_in_arcs(path, position, heading, around, footprint, aim)
         if detour is not None:
             return detour
     leg = next((n for n in numbers if fits_at(path, n, around, footprint)), numbers[-1])
@@ -82,7 +89,12 @@ def plan_detour(
 
 
 def _detour_in_arcs(
-    path: Path, position: Point, heading: float, around: Surroundings, footprint: Footprint
+    path: Path,
+    position: Point,
+    heading: float,
+    around: Surroundings,
+    footprint: Footprint,
+    aim: Point | None,
 ) -> Detour | None:
     """A detour for a robot that cannot turn in place, or None if there is no room for one."""
     numbers, begin = range(path.target, len(path.points)), path.progress(position)
@@ -91,9 +103,16 @@ def _detour_in_arcs(
     rejoin = min(max(rejoin, begin + 4 * footprint.turning_radius), path.marks[-1])
     leg = next(number for number in numbers if path.marks[number] >= rejoin)
     on_the_way = range(path.target, leg)
-    visited = [number for number in on_the_way if fits_at(path, number, around, footprint)]
+    # The search's grid must have room at a waypoint itself, and not only somewhere near it.
+    needed = footprint.radius + footprint.margin / 4
+    gaps = around.gaps(np.array(path.points), needed)
+    visited = [number for number in on_the_way if gaps[number] >= needed]
     goals = [*(path.points[n] for n in visited), path.point_at(rejoin)]
-    arcs = plan_arcs(position, heading, goals, path.acceptance, around, footprint)
+    curvature = None
+    if aim is not None and aim != position:  # That of the arc to it, as in pure pursuit.
+        offset = (complex(*aim) - complex(*position)) * cmath.rect(1, -heading)
+        curvature = 2 * offset.imag / abs(offset) ** 2
+    arcs = plan_arcs(position, heading, goals, path.acceptance, around, footprint, curvature)
     if arcs is None:
         return None
     points = [*arcs.points[:-1], goals[-1]]

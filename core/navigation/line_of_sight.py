@@ -100,7 +100,10 @@ class Path:
             self.skip()
 
     def skip(self) -> None:
-        """Go on to the next waypoint."""
+        """Go on to the next waypoint, or count the last one as reached."""
+        if self.is_on_last_leg:
+            self.arrived = True
+            return
         self.target += 1
         self._bearing, self._angle_circled, self._has_missed = None, 0.0, False
 

@@ -32,6 +32,8 @@ HORIZON = 4.0
 """How far ahead a collision is looked for, in s."""
 _CAMERA_ERROR = 0.05
 """How far what overhead cameras see of a still thing may jump between scans, in m."""
+_BESIDE = 0.02
+"""How far outside a thing's outline a scanner's noise may put its points, in m."""
 _TURN_RATE = 0.8
 """How fast a robot is taken to turn, in rad/s."""
 _WAITING_COST = 0.9
@@ -110,7 +112,7 @@ class MoverTracker:
 def is_seen_empty(points: Array, depth: float | Array, scan: Scan) -> np.ndarray:
     """Whether a scan saw clear floor at each of (k, 2) points, and for `depth` m beyond.
 
-    For a range scanner, the rays on both sides of a point must pass it.
+    For a range scanner, the rays on both sides of a point must pass it, and those `_BESIDE` it.
     """
     if scan.origin is None or scan.ranges is None:
         if scan.view is None or not len(points):
@@ -119,8 +121,10 @@ def is_seen_empty(points: Array, depth: float | Array, scan: Scan) -> np.ndarray
         return seen.gaps(points, float(np.max(depth)) + _CAMERA_ERROR) > depth + _CAMERA_ERROR
     offsets, count = (points - scan.origin) @ (1, 1j), len(scan.ranges)
     before = np.floor(np.angle(offsets) / math.tau * count - 0.5).astype(int)
-    ranges = np.take(scan.ranges, np.add.outer(before, np.arange(-1, 3)), mode="wrap")
-    return ranges.min(axis=1) > np.abs(offsets) + depth
+    distances = np.abs(offsets)
+    aside = np.ceil(np.arctan2(_BESIDE, distances) / math.tau * count).astype(int)
+    rays = [before - aside, before, before + 1, before + 1 + aside]
+    return np.take(scan.ranges, rays, mode="wrap").min(axis=0) > distances + depth
 
 
 def _groups(points: np.ndarray, scan: Scan) -> list[np.ndarray]:

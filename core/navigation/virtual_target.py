@@ -57,6 +57,8 @@ class VirtualTarget:
         path = self.path
         if self.detour is None or self.detour.passage is None:
             path.advance(position)
+            if self._is_as_near_as_is_safe(position):
+                path.skip()
         for number in [each for each in self._wanted if each < path.target or path.arrived]:
             wanted = self._wanted.pop(number)
             missed_by = math.dist(position, wanted)
@@ -111,7 +113,8 @@ class VirtualTarget:
         try:
             if not isinstance(path, PlannedPath):
                 if self._needs_detour(position, around):
-                    self.detour = plan_detour(path, position, heading, around, footprint)
+                    aim = self.detour and self.detour.aim(position)
+                    self.detour = plan_detour(path, position, heading, around, footprint, aim)
                     self._surroundings_when_planned = around
             elif was_blocked:  # The tree has seen `ptem.blocked`, and has not planned again.
                 goal, acceptance = path.points[-1], path.acceptance
@@ -130,12 +133,23 @@ class VirtualTarget:
         path = self.path
         if isinstance(path, PlannedPath) or fits_at(path, number, around, self._footprint):
             return
+        if self._turning is not None and number < len(path.points) - 1:
+            return  # Moved back from the threat, it would bring the robot up facing that threat.
         wanted = self._wanted.get(number, path.points[number])
         if (room := nearest_room(wanted, around, self._footprint)) is not None:
             self._wanted[number] = wanted
             self.path, self.detour = path.with_point(number, room), None
         elif self._wanted.pop(number, None):
             self.path = path.with_point(number, wanted)
+
+    def _is_as_near_as_is_safe(self, position: Point) -> bool:
+        """Whether the robot is beside a moved waypoint, and as near as that to the given one."""
+        path = self.path
+        if (wanted := self._wanted.get(path.target)) is None:
+            return False
+        is_beside = path.distance(position) < self._footprint.radius
+        least = math.dist(path.points[path.target], wanted) + path.acceptance / 2
+        return is_beside and math.dist(position, wanted) <= least
 
     def _needs_detour(self, position: Point, around: Surroundings) -> bool:
         """Whether the way just ahead is too tight, so that a new detour must be planned."""

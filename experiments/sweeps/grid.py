@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
-from ...core.quantities.kinds import ANY, Kind
+from ...core.quantities.kinds import ANY, POINT, Kind
 from ...core.spelling import keyword
 from ...missions.language.mission import Recipe
 from ...missions.parsing.overrides import read_setting
@@ -103,7 +103,8 @@ def _split(text: str) -> Iterator[str]:
 def _level(key: str, text: str) -> Level:
     problems = Problems()
     try:
-        found = read_value(read_setting(key, text, problems).value, ANY, Scope(problems), key)
+        kind = POINT if text.startswith("[") else ANY
+        found = read_value(read_setting(key, text, problems).value, kind, Scope(problems), key)
     except MissionError:  # It is a word or a mapping, or else checking its cell will say what.
         return Level(text, text)
     if found.is_constant and found.kind.form in ("number", "truth", "point"):

@@ -62,7 +62,7 @@ def _line(key: str, levels: Sequence[Level], cells: Sequence[Results], measure: 
     points = []
     for at, level, own in sorted(zip(places, levels, cells, strict=True), key=lambda each: each[0]):
         if values := own.values(measure):
-            ys = [chart.y((f(values) - low) / span) for f in (min, np.mean, max)]
+            ys = [chart.y((float(f(values)) - low) / span) for f in (min, np.mean, max)]
             points.append((chart.x(at), *ys, f"{key}={level.text}", own))
     if is_numeric:
         outline = [f"{p[0]},{p[1]}" for p in points] + [f"{p[0]},{p[3]}" for p in points[::-1]]

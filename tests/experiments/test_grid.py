@@ -33,7 +33,7 @@ def test_each_cell_has_the_same_seeds_and_equals_its_single_run(serpenoid, write
         "--grid",
         "A=20 deg,40deg",
         "--grid",
-        "f=0.5,3 Hz",
+        "f=0.5 Hz,3 Hz",
         "--out",
         "o",
     )
@@ -45,7 +45,7 @@ def test_each_cell_has_the_same_seeds_and_equals_its_single_run(serpenoid, write
     assert len({(row["grid.A"], row["grid.f"], row["seed"]) for row in rows}) == len(rows) == 8
     assert len({(row["seed"], row["vary.world.friction"]) for row in rows}) == 2
     for row in rows:
-        settings = ("--set", f"A={row['grid.A']}", "--set", f"f={row['grid.f']}")
+        settings = ("--set", f"A={row['grid.A']}", "--set", f"f={row['grid.f']} Hz")
         single = ("run", "mission.yaml", "--seed", row["seed"], "--json", "--no-record")
         alone = json.loads(serpenoid(*single, *settings).out)
         for key in ("speed", "energy", "cost_of_transport"):

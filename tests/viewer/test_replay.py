@@ -339,7 +339,7 @@ def find_colour(page, selector, name):
 def test_the_graph_keeps_the_running_leaf_in_view_and_folds_pans_and_zooms(replay, rescue):
     page, graph = replay(rescue, "#tree=both"), "#graph canvas"
     page.get_by_label("Unfold all").click()
-    for time in (44, 3):
+    for time in (30, 3):
         seek(page, time)
         page.click(graph, position=find_colour(page, graph, "running")[1])
         expect(page.locator(".row.tip")).to_have_attribute("aria-selected", "true")

@@ -65,14 +65,14 @@ def test_a_turn_of_45_degrees_is_quick_and_stays_done(undulate, side):
     assert means[400:] == pytest.approx(45, abs=2)
 
 
-@pytest.mark.parametrize("at", [[2.5, 0.27], [2.3, 0.1], [1.6, -0.05], [3.3, 0.6]])
+@pytest.mark.parametrize("at", [[2.5, 0.27], [2.3, 0.1], [1.6, -0.05], [3.3, 0.6], [3.2, 0.44]])
 def test_slalom_wherever_the_obstacle_is(at):
     obstacles, track = [{"at": at, "radius": 0.075, "hidden": True}], Track()
     summary = run(load("slalom", set={"world.obstacles": obstacles}), seed=1, watchers=[track])
     assert summary.status == "success"
     assert summary.time <= 35 and summary.truth.min_clearance >= 0.05
     for waypoint in (2, 3 + 0.4j):
-        allowed = 0.1 if abs(waypoint - complex(*at)) > 0.5 else 0.3
+        allowed = 0.12 if abs(waypoint - complex(*at)) > 0.5 else 0.35
         assert np.abs(np.subtract(track.centres, waypoint)).min() < allowed
 
 

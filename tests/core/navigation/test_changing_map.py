@@ -61,3 +61,12 @@ def test_a_still_post_does_not_seem_to_move_as_the_robot_passes_it(threats):
         threats.add(scan_of([(0.6j, 0.2)], complex(0.04 * tick - 2)), tick / 10)
         assert not threats.movers
     assert len(threats.sensed) > 8
+
+
+def test_a_post_that_is_passed_closely_is_not_taken_to_move(threats):
+    random = np.random.default_rng(0)
+    for number, origin in enumerate(0.11 * np.exp(0.35j * np.arange(40))):
+        scan = scan_of([(0j, 0.075)], complex(origin))
+        scan.points[:] += random.normal(0, 0.005, scan.points.shape)
+        threats.add(scan, 0.1 * number)
+        assert not threats.movers

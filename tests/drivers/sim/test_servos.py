@@ -78,7 +78,9 @@ def test_a_staged_temperature_cools_as_usual():
 
 def test_servos_with_no_feedback_report_nothing():
     last = observe("MG996R", lambda time: 1, 0.05)[-1]
-    assert (last.angles[0], last.torques, last.temperatures, last.voltages) == (1, None, None, None)
+    assert (last.torques, last.temperatures, last.voltages) == (None, None, None)
+    # Its angle is what its speed allows in that time.
+    assert last.angles_estimated and 0.2 < last.angles[0] < 0.35
 
 
 def tracked(**sensors):

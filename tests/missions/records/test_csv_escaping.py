@@ -1,9 +1,11 @@
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from serpenoid.experiments.sweeps.grid import Grid
 from serpenoid.experiments.sweeps.job import Outcome
 from serpenoid.experiments.sweeps.rows import Row
 from serpenoid.experiments.sweeps.store import Store
@@ -27,10 +29,11 @@ def test_escaping_is_reversible(text):
 
 
 def test_a_sweep_reads_back_what_it_escaped(tmp_path):
+    job = SimpleNamespace(grid=Grid(), cells=[()], fingerprint=lambda: "same")
     row = Row(0, "failure", reason="'a' is false", node="=near", drawn={"side": "-left"})
-    with closing(Store(tmp_path, "mission", "fingerprint", ["side"])) as store:
+    with closing(Store(tmp_path, "mission", job, ["side"], [])) as store:
         store.add(Outcome(row))
     assert ",'=near,''a' is false,'-left," in (tmp_path / "runs.csv").read_text()
-    with closing(Store(tmp_path, "mission", "fingerprint", ["side"])) as store:
+    with closing(Store(tmp_path, "mission", job, ["side"], [])) as store:
         again = store.rows[0]
     assert (again.reason, again.node, again.drawn) == (row.reason, row.node, row.drawn)

@@ -309,7 +309,7 @@ def test_an_interrupt_on_a_pole_leaves_the_robot_hanging(mission):
         def close(self, gripping):
             self.gripping, self.left_at = gripping, self.truth().position[2]
             for _ in range(250):
-                self.apply(Command(self.data.ctrl.copy()))
+                self.apply(Command(self.servos.goals))
 
     driver = LeftAlone(setup_of(loaded))
     summary = execute(loaded, lambda setup: driver, [], owns_process=True)
