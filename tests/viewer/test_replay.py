@@ -330,7 +330,10 @@ def find_colour(page, selector, name):
       for (let n = 0; n < data.length; n += 4)
         if (wanted.every((value, k) => Math.abs(data[n + k] - value) < 9)) found.push(n / 4);
       const middle = (values) => values.sort((a, b) => a - b)[values.length >> 1];
-      const [xs, ys] = [found.map((n) => n % width), found.map((n) => Math.floor(n / width))];
+      const all = new Set(found);
+      const solid = found.filter((n) => all.has(n + 6) && all.has(n + 6 * width));
+      const chosen = solid.length ? solid : found; // Lines would pull the median off a shape.
+      const [xs, ys] = [chosen.map((n) => n % width), chosen.map((n) => Math.floor(n / width))];
       return [found.length, { x: middle(xs), y: middle(ys) }];
     }"""
     return page.eval_on_selector(selector, script, name)

@@ -35,5 +35,5 @@ def test_a_sweep_reads_back_what_it_escaped(tmp_path):
         store.add(Outcome(row))
     assert ",'=near,''a' is false,'-left," in (tmp_path / "runs.csv").read_text()
     with closing(Store(tmp_path, "mission", job, ["side"], [])) as store:
-        again = store.rows[0]
+        again = next(iter(store.rows.values()))
     assert (again.reason, again.node, again.drawn) == (row.reason, row.node, row.drawn)
