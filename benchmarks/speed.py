@@ -2,7 +2,6 @@
 
 import gc
 import json
-import runpy
 import sys
 import tempfile
 import time
@@ -17,17 +16,13 @@ import numpy as np
 import py_trees
 from report import Row, report
 
-from serpenoid.drivers.sim import Simulator
-from serpenoid.missions import Mission, load, run
+from serpenoid.missions import Mission, Summary, load, run
 from serpenoid.missions.runner import setup_of
 from serpenoid.missions.runtime.execution import Execution
-from serpenoid.missions.runtime.watcher import Watcher
 from serpenoid.missions.testing.fake_robot import FakeRobot
 
 SEEDS = range(3)
 ROUNDS = 5
-BARE_SCRIPT = sys.argv[1] if len(sys.argv) > 1 else None
-"""The path of a script that runs the same course with no tree, filter or record, to compare."""
 
 scratch = tempfile.TemporaryDirectory()
 numbers = count()
@@ -55,63 +50,8 @@ def side_by_side(*works: Callable[[], object], rounds: int = ROUNDS) -> list[flo
     return [min(taken) for taken in times]
 
 
-class Commands(Watcher):
-    def __init__(self) -> None:
-        self.angles = []
-
-    def ticked(self, execution: Execution) -> None:
-        self.angles.append(execution.run.command.angles)
-
-
-def replay(mission: Mission, commands: Commands) -> float:
-    """Nothing but mj_step and the servos' delay.
-
-    Returns the final height, to show that it is the same run.
-    """
-    simulator = Simulator(setup_of(mission))
-    model, data = simulator.model, simulator.data
-    steps = round(mission.period / model.opt.timestep)
-    for angles in commands.angles:
-        for part in simulator.servos.drive(angles, steps):
-            mujoco.mj_step(model, data, part)
-    return data.xipos[1:, 2].mean()
-
-
-def bare_script() -> Callable[[], float] | None:
-    """A function that runs the script's course, and returns its simulated seconds."""
-    if BARE_SCRIPT is None:
-        return None
-    script = runpy.run_path(BARE_SCRIPT)
-
-    def course() -> float:
-        runs = [script["Run"](script["Robot"](), seed) for seed in SEEDS]
-        assert all(each.navigate() and each.approach() and each.climb() for each in runs)
-        return sum(each.data.time for each in runs)
-
-    return course
-
-
-def whole_runs() -> Iterator[Row]:
-    missions = [(load("rescue", seed=seed), Commands()) for seed in SEEDS]
-    summaries = [run(mission, watchers=[commands]) for mission, commands in missions]
-    for (mission, commands), summary in zip(missions, summaries, strict=True):
-        assert abs(replay(mission, commands) - summary.truth.position[2]) < 1e-6
-    script = bare_script()
-    ours, physics, theirs = side_by_side(
-        lambda: [run(mission, record=new_file(".mcap")) for mission, _ in missions],
-        lambda: [replay(*pair) for pair in missions],
-        script or (lambda: None),
-    )
-    pace, ratio = sum(summary.time for summary in summaries) / ours, ours / physics
-    yield Row("rescue, recorded, against real time", f"{pace:.0f}×", "≥ 25×", pace >= 25)
-    yield Row("  its time against bare mj_step", f"{ratio:.2f}×", "≤ 2×, aim 1.3×", ratio <= 2)
-    if script:
-        ratio = pace / (script() / theirs)
-        yield Row("  its pace against the bare script's", f"{ratio:.2f}×", "≥ 0.8×", ratio >= 0.8)
-
-
-def our_share(mission: Mission) -> np.ndarray:
-    """The seconds of each tick of a recorded run that are not spent in mj_step."""
+def timed(mission: Mission, record: Path | bool) -> tuple[float, np.ndarray, Summary]:
+    """The seconds that a run takes, when each mj_step began and ended, and its summary."""
     step, spans = mujoco.mj_step, []
 
     def timed_step(*arguments: Any) -> None:
@@ -119,9 +59,35 @@ def our_share(mission: Mission) -> np.ndarray:
         step(*arguments)
         spans.append((began, time.perf_counter()))
 
+    gc.collect()
     with patch.object(mujoco, "mj_step", timed_step):
-        summary = run(mission, record=new_file(".mcap"))
-    starts, ends = np.array(spans).T
+        began = time.perf_counter()
+        summary = run(mission, record=record)
+        return time.perf_counter() - began, np.array(spans), summary
+
+
+def whole_runs() -> Iterator[Row]:
+    missions = [load("rescue", seed=seed) for seed in SEEDS]
+
+    def quickest(mission: Mission, is_recorded: bool) -> tuple[float, float, float]:
+        runs = [timed(mission, is_recorded and new_file(".mcap")) for _ in range(ROUNDS)]
+        taken, spans, summary = min(runs, key=lambda each: each[0])
+        return taken, float(np.diff(spans).sum()), summary.time
+
+    for label, is_recorded, most in (("rescue", False, 1.6), ("  recorded", True, 1.9)):
+        taken, physics, simulated = np.sum([quickest(each, is_recorded) for each in missions], 0)
+        ratio = taken / physics
+        yield Row(
+            f"{label}, over its time in mj_step", f"{ratio:.2f}×", f"≤ {most}×", ratio <= most
+        )
+    pace = simulated / taken
+    yield Row("  recorded, against real time", f"{pace:.0f}×", "≥ 25×", pace >= 25)
+
+
+def our_share(mission: Mission) -> np.ndarray:
+    """The seconds of each tick of a recorded run that are not spent in mj_step."""
+    _, spans, summary = timed(mission, new_file(".mcap"))
+    starts, ends = spans.T
     gaps = starts[1:] - ends[:-1]
     calls = round(len(spans) / summary.ticks)
     return gaps[: len(gaps) // calls * calls].reshape(-1, calls).sum(axis=1)

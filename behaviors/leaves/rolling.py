@@ -81,6 +81,7 @@ def roll_up_to(run: Context, name: str) -> Routine:
     offset = yield from _wait_for_offset(run, name)
     side, arc = offset.side, ArcController(run, offset.side)
     nearest, gained_at, goal, bearing = math.inf, run.time, math.inf, 0.0
+    rolled_at_gain = 0.0
     opening, flips, aim = 0.0, 0, touching_point(run.robot, pole.diameter)
     while True:
         opening = arc.opening() if run.ticks % 5 == 0 else opening
@@ -92,10 +93,12 @@ def roll_up_to(run: Context, name: str) -> Routine:
             goal = arc.rolled + gap - _TOUCH
             bearing = math.atan2(offset.along - aim, max(gap, 0.0) + 0.15 * length)
             if gap < nearest - _TOUCH:
-                nearest, gained_at = gap, run.time
+                nearest, gained_at, rolled_at_gain = gap, run.time, arc.rolled
         left, stuck_for = goal - arc.rolled, run.time - gained_at
         is_near = left < 0.1 * length
-        if stuck_for > _TIMEOUT or (opening > 0.3 and is_near and (left <= 0 or stuck_for > 0.7)):
+        # An arc starts slowly, so time alone does not show that the pole has stopped it.
+        is_stopped = stuck_for > 0.7 and arc.rolled - rolled_at_gain > 2.8 * run.robot.link.radius
+        if stuck_for > _TIMEOUT or (opening > 0.3 and is_near and (left <= 0 or is_stopped)):
             break
         arc.deepen_if_stuck(None if is_near else run.estimator(PoseEstimator).position())
         # The pole may hide the last stretch from the cameras, so that is rolled blind.

@@ -241,7 +241,9 @@ class Execution:
         except ValueError as error:
             self._end("failure", f"refused a command at {run.time:.1f} s: {error}", self._proposer)
         else:
-            if not is_held and (excess := goal.angles - angles) @ excess > _CLIPPING**2:
+            # A grip leans on the limits on purpose, to roll as fast as the servos allow.
+            is_free = not (is_held or goal.grip)
+            if is_free and (excess := goal.angles - angles) @ excess > _CLIPPING**2:
                 self._metrics.note_clipping(self._proposer)
             # `replace` would add 4% to a tick without its physics.
             run.command = Command(
