@@ -64,8 +64,8 @@ class PoseTracker:
             text = f"the body on {wiring.topic} has its {direction_name(up)} axis up"
             return Diagnostic("warning", f"{text}, not {wiring.up}. The world's z must be up too")
         (x, y, z), (ahead, left, _) = markers.mean(axis=0), markers[0] - markers[-1]
-        facing = np.degrees(np.arctan2(left, ahead))
-        text = f"{wiring.topic} puts the centre at [{x:.2f}, {y:.2f}], facing {facing:.0f} deg"
+        facing = round(np.degrees(np.arctan2(left, ahead)))
+        text = f"{wiring.topic} puts the centre at [{x:.2f}, {y:.2f}], facing {facing} deg"
         if abs(z - self._robot.link.radius) > 0.05:
             cure = "Put the origin on the floor and give the `offset`, or write height: false"
             return Diagnostic("warning", f"{text}, but {z:.2f} m up. {cure}")

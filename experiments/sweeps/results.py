@@ -80,6 +80,8 @@ class Results:
         times = self.times
         if len(times) < 2:
             return f"the one success took {times[0]:.1f} s" if times else None
+        if times[0] == times[-1]:
+            return f"each success took {times[0]:.1f} s"
         lower, median, upper = statistics.quantiles(times, n=4, method="inclusive")
         return (
             f"successes took a median of {median:.1f} s: half within {lower:.1f} to {upper:.1f} s, "

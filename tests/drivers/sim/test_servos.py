@@ -102,3 +102,21 @@ def test_other_trackers_and_no_scanner():
     assert all(each.markers is each.scan is None for each in tracked(tracker="none"))
     assert not any(each.scan for each in tracked(scanner=False))
     assert any(each.scan for each in tracked())
+
+
+def test_the_energy_of_lifting_a_weight_is_as_worked_out_by_hand():
+    # A 1 kg, 20 cm head is raised by 60° in 3 s, against a body that is too heavy to tip.
+    # The head is the thinner, so that its root does not rub on the floor.
+    links = [{"length": 0.2, "radius": r, "mass": m} for r, m in ((0.02, 1), *[(0.025, 8)] * 2)]
+    servo = {"model": "XM430-W350", "friction": 0.1, "backlash": 0}
+    robot = Robot(layout=["pitch", "yaw"], links=links, servo=servo)
+    simulator, speed = Simulator(Setup(robot, World(), 0.02)), math.radians(20)
+    simulator.open()
+    while simulator.time < 3:
+        simulator.apply(Command(np.array([-speed * (simulator.time + 0.1), 0.0])))
+    # The maker's figures at 12 V are 4.1 Nm and 2.3 A at a stall, and 46 rpm with no load.
+    angles = np.linspace(0, -simulator.servos.angles[0], 1000)
+    amps = (1 * 9.81 * 0.1 * np.cos(angles) + 0.1) * 2.3 / 4.1
+    volts = amps * 12 / 2.3 + speed * 12 / (46 * math.tau / 60)
+    assert simulator.true_backbone()[0, 2] > 0.19
+    assert simulator.truth().energy == pytest.approx(3 * (volts * amps).mean(), rel=0.05)
