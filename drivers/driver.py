@@ -45,6 +45,12 @@ class Truth:
     """The electrical energy that the motors drew, in J."""
     cost_of_transport: float | None = None
     """`energy` over the robot's weight times `distance`."""
+    net_distance: float | None = None
+    """The straight line from where the centre began to where it ended, which leaves out sway."""
+    net_speed: float | None = None
+    """`net_distance` over the mission's time."""
+    net_cost_of_transport: float | None = None
+    """`energy` over the robot's weight times `net_distance`."""
 
 
 class Driver(ABC):

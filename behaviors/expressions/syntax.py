@@ -189,6 +189,8 @@ class _Parser:
             message = f"a signal takes no dollar sign, and ${before.text} has no parts"
         elif before.form == "reference" and token.text in UNITS:
             message = f"a unit can only follow a number: write ${before.text} * 1 {token.text}"
+        elif before.text == "0" and re.fullmatch(r"[xX][0-9a-fA-F]{1,8}", token.text):
+            message = f"write this number in decimal, as {int(token.text[1:], 16)}"
         elif token.form == "name" and before.form == "number":
             spelt_out = {"meter": "m", "metre": "m", "sec": "s", "second": "s", "minute": "min"}
             spelt_out |= {"degree": "deg", "radian": "rad", "c": "degC", "hertz": "Hz"}

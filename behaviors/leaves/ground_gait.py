@@ -117,7 +117,7 @@ class GroundGait(FloorGait):
     amplitude: Annotated[JointAngle, POSITIVE] | None = None
     """The amplitude of the lateral joints. The default is the robot's."""
     dorsal_amplitude: Annotated[JointAngle, NOT_NEGATIVE] | None = None
-    """The amplitude of the joints that lift the body. The default is the robot's."""
+    """The amplitude of the joints that lift the body. By default it scales with `amplitude`."""
     spatial_frequency: Annotated[Angle, POSITIVE, Le(math.pi / 2)] | None = None
     """The wave's phase from one joint to the next. The default is the robot's."""
     frequency: Frequency | None = None

@@ -49,6 +49,7 @@ class Wave(Gait):
     Each of `yaw` and `pitch` takes `amplitude`, `spatial_frequency`, `frequency`, `phase`, `offset`
     and `taper`. A joint that is c joints behind the body's middle gets the angle
     offset + (amplitude + taper·c)·sin(spatial_frequency·c + 2π·frequency·t + phase).
+    All but `frequency` are angles, and each is 0 by default.
     """
 
     yaw: PlaneWave | None = None
@@ -88,6 +89,9 @@ def _review_plane(use: Use, axis: Axis, wave: PlaneWave) -> None:
     if not own.any():
         use.error(f"{robot.name} has no {axis} joints", axis)
         return
+    for key in ("spatial_frequency", "phase"):
+        if abs(angle := getattr(wave, key)) > math.tau + 1e-6:
+            use.warn(f"{key} is over a whole turn. Did you mean {angle:g} deg?", axis)
     amplitudes = np.abs(wave.envelope(chain))[own]
     reach = float((amplitudes + chain.weights[own] * abs(wave.offset)).max())
     if reach > robot.servo.range + 1e-9:

@@ -149,7 +149,7 @@ def _examine_imu(file: "RigFile", may_ask: bool) -> Iterator[Diagnostic]:
             if may_ask and typer.confirm(question, True, err=True):
                 yield imu.check_forward(at_rest)
             else:
-                text = "`forward` is not checked: run the doctor in a terminal, and lift the nose"
+                text = "to check `forward` too, run the doctor in a terminal, and lift the nose"
                 yield Diagnostic("ok", text)
     except DriverFault as fault:
         yield Diagnostic("error", str(fault))
@@ -164,7 +164,7 @@ def _examine_pose(file: "RigFile", robot: "Robot") -> Iterator[Diagnostic]:
         return
     if robot.joints != len(file.rig.servos):
         yield Diagnostic(
-            "warning", f"the pose is not checked: {robot.name} is not it. Give --robot"
+            "warning", f"the pose is not checked, as this is not a {robot.name}. Give --robot"
         )
         return
     try:

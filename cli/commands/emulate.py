@@ -1,6 +1,7 @@
 """`serpenoid emulate`: serves a simulated robot behind a serial port and camera streams."""
 
 import json
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..exits import refuse
-from ..options import MissionName, Plugins, RobotName, Seed, Settings, load_mission
+from ..options import Plugins, RobotName, Seed, Settings, load_mission
 from ..rigs import reporting_faults
 from . import ROBOTS
 
@@ -16,10 +17,13 @@ GROUP = ROBOTS
 
 
 def command(
-    mission: MissionName,
     rig_out: Annotated[
         Path, typer.Option(metavar="FILE", help="Write the rig file here, once it is serving.")
     ],
+    mission: Annotated[
+        str | None,
+        typer.Argument(metavar="[MISSION]", help="Take the robot and the world from this mission."),
+    ] = None,
     settings: Settings = None,
     seed: Seed = None,
     robot: RobotName = None,
@@ -64,7 +68,7 @@ def command(
     from ...missions.runner import setup_of
     from ...missions.runtime.interrupts import handling_interrupts
 
-    loaded = load_mission(mission, settings, robot, plugins, seed)
+    loaded = load_mission(mission or "square", settings, robot, plugins, seed)
 
     from ...drivers.emulator import Emulator
     from ...drivers.emulator.faults import read_fault
@@ -92,9 +96,10 @@ def command(
         if kept := clear_for_emulator(rig_out):
             print(f"{rig_out} was not an emulator's, so it is kept as {kept}", file=sys.stderr)
         write_emulated_rig(emulator.rig, rig_out)
+        words = ["run", mission or "square", *(["--robot", robot] if robot else [])]
         print(
             f"Emulating {loaded.robot.name} on {emulator.rig.port or 'ROS 2'} until Ctrl-C. "
-            f"In another terminal: serpenoid run {mission} --rig {rig_out}",
+            f"In another terminal: serpenoid {shlex.join([*words, '--rig', str(rig_out)])}",
             file=sys.stderr,
         )
         # A reply must not wait out Python's usual 5 ms while a camera image is rendered.

@@ -1,5 +1,6 @@
 """`serpenoid export`: writes a record as CSV, or as a ROS 2 bag."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -40,6 +41,7 @@ def command(
     viewing.warn_if_cut_short(path, read)
     if rosbag is not None:
         write_rosbag(read, rosbag)
+        print(f"wrote {rosbag}", file=sys.stderr)
     if csv is not None:
         with viewing.output_file(csv) as file:
             write_csv(read, file, joints)

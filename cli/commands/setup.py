@@ -1,5 +1,6 @@
 """`serpenoid setup`: guides a builder from new servos to a rig file."""
 
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from ...drivers.rig.guided_setup import Draft
 
 GROUP = ROBOTS
+_NUMBER = re.compile(r"[dD]?([-+]?[0-9]*[.,]?[0-9]+) *(?:deg\w*|°)?")
 
 
 class Terminal:
@@ -29,7 +31,10 @@ class Terminal:
         return typer.confirm(question, default=None)
 
     def number(self, question: str, default: float) -> float:
-        return typer.prompt(question, default, type=float)
+        """It may be written as a pin, as in D4, or with degrees or a decimal comma."""
+        while not (found := _NUMBER.fullmatch(typer.prompt(question, f"{default:g}").strip())):
+            self.say("give a number")
+        return float(found[1].replace(",", "."))
 
 
 def command(
@@ -90,6 +95,9 @@ def command(
         print(f"the old {out} is kept as {back_up(out)}. Copy any cameras from it")
     write_atomically(out, rig_text(rig))
     progress.unlink(missing_ok=True)
+    if body.sensors.imu:
+        how = "The doctor checks the axes under `imu`" if rig.imu else "Add `imu`, with its port"
+        print(f"{body.name} has an IMU. {how}")
     print(f"wrote {out}. Next: serpenoid doctor --rig {out} --robot {robot}")
 
 

@@ -40,18 +40,19 @@ def _sections(facts: dict[str, Any]) -> dict[str, list[str]]:
         reasons.setdefault(re.sub(rf"^({gait} )?(is (?=a ))?", "", why), []).append(gait)
     return {
         "axes": [_LAYOUTS.get(facts["layout"]) or _pattern(facts["axes"])],
-        "reversed": [f"joints {', '.join(flipped)}"] * bool(flipped),
+        "joints": [f"from the head: {', '.join(names)}"] if (names := facts["joint_names"]) else [],
+        "reversed": [f"joints {', '.join(flipped)}, which is allowed for"] * bool(flipped),
         "links": list(_link_lines(facts["links"])),
         "servo": [
             (f"{servo['model']} at {servo['voltage']:g} V: " if servo["model"] else "")
             + f"{servo['torque']:.4g} Nm, {servo['speed']:.3g} rad/s, "
             f"±{math.degrees(servo['range']):.0f} deg, {servo['stiffness']:.3g} Nm/rad, "
-            f"a lag of {1000 * servo['lag']:.0f} ms"
+            f"a lag of {1000 * servo['lag']:.0f} ms and a delay of {1000 * servo['delay']:.0f} ms"
         ],
         "skin": [f"friction {skin['along']:g} along, {skin['across']:g} across"] if skin else [],
         "sensors": [", ".join(senses)],
         "guessed": facts["guessed"],
-        "gaits": [", ".join(facts["gaits"])],
+        "gaits": [", ".join(facts["gaits"]) + "; calibrated" * facts["is_calibrated"]],
         "not": [f"{', '.join(gaits)}: {why}" for why, gaits in reasons.items()],
         "doubt": [f"it may steer badly: {doubt}" for doubt in [facts["steering_doubt"]] if doubt],
         "poles": [

@@ -42,6 +42,9 @@ def print_summary(mission: Mission, summary: Summary, as_json: bool) -> None:
         if truth.speed and truth.energy and truth.distance > 0.05:
             cost = f"cost of transport {truth.cost_of_transport:.1f}"
             rows["effort"] = f"{truth.speed:.3f} m/s, {truth.energy:.0f} J, {cost}"
+            if truth.net_speed and truth.net_cost_of_transport and truth.cross_track_rms is None:
+                net = f"{truth.net_speed:.3f} m/s and {truth.net_cost_of_transport:.1f}"
+                rows["effort"] += f"; in a straight line, {net}"
         if truth.cross_track_rms is not None:
             rows["off path"] = f"{truth.cross_track_rms:.3f} m RMS"
         if truth.min_clearance is not None:

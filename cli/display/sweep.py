@@ -1,15 +1,17 @@
 """Shows a sweep: its progress, and its report."""
 
+import math
 import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from statistics import fmean, stdev
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
 
 from ...core.diagnostics import printable
-from ...experiments.sweeps.measures import COST_OF_TRANSPORT, NET_SPEED, SPEED
+from ...experiments.sweeps.measures import COST_OF_TRANSPORT, NET_COST, NET_SPEED, SPEED
 from ...experiments.sweeps.sweep import Sweep
 
 _REPLAYS_SHOWN = 5
@@ -21,6 +23,10 @@ def run_with_progress(sweep: Sweep, jobs: int | None) -> bool:
     done, failed = len(before.rows), len(before.failures)
     if done:
         _print_line(f"resuming: {done} of {runs} runs are already done")
+    if left_out := sweep.left_out:
+        _print_line(
+            f"runs.csv keeps {left_out} runs of other seeds or cells, which are not counted"
+        )
     columns = (
         BarColumn(),
         MofNCompleteColumn(),
@@ -91,12 +97,21 @@ def print_report(sweep: Sweep) -> None:
 
 
 def _table_of_cells(sweep: Sweep) -> list[str]:
-    """A line for each cell, with its means."""
-    measures, cells = (SPEED, NET_SPEED, COST_OF_TRANSPORT), sweep.grid.cells()
-    rows = [[*sweep.grid.keys, "succeeded", *(each.title for each in measures), "warnings"]]
+    """A line for each cell, with its means and their standard deviations."""
+    measures, cells = (SPEED, NET_SPEED, COST_OF_TRANSPORT, NET_COST), sweep.grid.cells()
+    titles = "speed (m/s)", "net speed", "cost of transport", "net cost"
+    rows = [[*sweep.grid.keys, "succeeded", *titles, "warnings"]]
     for number, own in sweep.results().by_cell().items():
-        means = ("-" if mean is None else f"{mean:.3g}" for mean in map(own.mean, measures))
+        means = (_mean_and_spread(own.values(each)) for each in measures)
         counts = f"{own.successes} of {len(own.rows)}", str(own.warned or "")
         rows.append([*(level.text for level in cells[number]), counts[0], *means, counts[1]])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _mean_and_spread(values: list[float]) -> str:
+    if len(values) < 2:
+        return f"{values[0]:.3g}" if values else "-"
+    mean = fmean(values)
+    decimals = max(2 - math.floor(math.log10(abs(mean) or 1)), 0)
+    return f"{mean:.{decimals}f} ± {stdev(values):.{decimals}f}"

@@ -43,6 +43,8 @@ class Robot(Description):
     """Friction that differs along and across the body, as on passive wheels. It then undulates."""
     signs: tuple[int, ...] | None = None
     """1 or -1 for each joint: -1 where the hardware turns against the right-hand rule."""
+    joint_names: tuple[str, ...] | None = None
+    """What ROS and the columns of a log call each joint. By default, joint1 and so on."""
     gaits: Calibration = Field(default_factory=Calibration)
     """Written by `serpenoid calibrate`. What it leaves out is derived from the body."""
 
@@ -102,6 +104,13 @@ class Robot(Description):
             raise FieldError("signs", f"{len(self.signs)} signs are given for {self.joints} joints")
         if any(sign not in (1, -1) for sign in self.signs or ()):
             raise FieldError("signs", "each sign must be 1 or -1")
+        return self
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        names = self.joint_names
+        if names is not None and not len(names) == len({*names}) == self.joints:
+            raise FieldError("joint_names", f"{self.joints} different names are needed")
         return self
 
     @cached_property

@@ -80,11 +80,16 @@ def ground_gaits(robot: Robot, **changes: float | None) -> GroundGaits:
         return _derive(robot, SidewindingCalibration.model_construct(None, **given))
     amplitude = given.get("amplitude", own.wave.amplitude)
     scale = amplitude / own.wave.amplitude
-    lifts = {name: given[name] for name in given.keys() & {"dorsal_amplitude"}}
+
+    def scaled(wave: Wave) -> Wave:
+        """Too much lift for its swing would roll the body, and not move it."""
+        lift = given.get("dorsal_amplitude", wave.dorsal_amplitude * scale)
+        return replace(wave, amplitude=amplitude, dorsal_amplitude=lift)
+
     return replace(
         own,
-        wave=replace(own.wave, amplitude=amplitude, **lifts),
-        turning_wave=replace(own.turning_wave, amplitude=amplitude, **lifts),
+        wave=scaled(own.wave),
+        turning_wave=scaled(own.turning_wave),
         frequency=given.get("frequency", own.frequency / max(scale, 1)),
         trim=own.trim * scale,
         widest_taper=own.widest_taper * scale,

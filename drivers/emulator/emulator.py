@@ -4,7 +4,6 @@ import time
 from collections import deque
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import asdict
 from functools import partial
 from typing import Any, Self
 
@@ -22,7 +21,7 @@ from .faults import Fault
 from .imu import EmulatedMpu6050
 from .renderer import Renderer
 from .rig_builder import build_servos, make_rig, with_cameras
-from .robot import STEP, EmulatedRobot
+from .robot import STEP, EmulatedRobot, true_state
 from .streams import Feed, StreamServer
 from .terminal import PseudoTerminal
 
@@ -146,9 +145,7 @@ class Emulator:
 
     def state(self) -> dict[str, Any]:
         """What has really happened, in SI units."""
-        truth = asdict(self._body.simulator.truth())
-        del truth["cross_track_rms"], truth["speed"]  # They rest on the mission's paths and clock.
-        return truth | {
+        return true_state(self._body.simulator) | {
             "time": self.time,
             "torque_on": [servo.id for servo in self.servos if servo.is_on],
             "watchdog_tripped": [servo.id for servo in self.servos if servo.is_tripped],

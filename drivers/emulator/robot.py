@@ -1,7 +1,8 @@
 """Joins the emulated servos to the joints of the simulated robot."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
@@ -80,3 +81,10 @@ class EmulatedRobot:
             servo.sense_motion(angle, torque)
         if self._steps % _HEALTH_STEPS == 0:
             self._read_health()
+
+
+def true_state(simulator: Simulator) -> dict[str, Any]:
+    """The truth so far and the time, without the figures that rest on a mission's path or clock."""
+    truth = asdict(simulator.truth())
+    del truth["cross_track_rms"], truth["speed"], truth["net_speed"]
+    return truth | {"time": simulator.time}

@@ -1,7 +1,7 @@
 """A mission's world in real time, reached only through ROS 2 topics."""
 
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,9 +11,10 @@ from ...core.kinematics import NOSE_FRAME, quaternion_of, rotation_of
 from ...core.messages import Command
 from ..driver import Setup
 from ..rig.description import Rig
-from ..ros.body import WORLD, joint_names
+from ..ros.body import WORLD, joint_names, joint_signs
 from ..ros.node import RosNode, message_type
 from ..sim import Simulator
+from .robot import true_state
 
 STEP = 0.01
 """How far the world advances between messages, in s."""
@@ -31,7 +32,7 @@ class RosRobot:
     def __init__(self, setup: Setup) -> None:
         robot, sensors = setup.robot, setup.robot.sensors
         self._setup, self._names, self._link = setup, joint_names(robot), robot.joints // 2
-        self._signs = np.array(robot.signs or 1.0)
+        self._signs = joint_signs(robot)
         parts: dict[str, Any] = {"family": "ros", "servos": [{"name": n} for n in self._names]}
         if sensors.tracker != "none":
             parts["pose"] = {"topic": _POSE_TOPIC, "link": self._link + 1, "height": sensors.height}
@@ -65,9 +66,7 @@ class RosRobot:
 
     def state(self) -> dict[str, Any]:
         """What has really happened, in SI units."""
-        truth = asdict(self._simulator.truth())
-        del truth["cross_track_rms"], truth["speed"]  # They rest on the mission's paths and clock.
-        return truth | {"time": self._simulator.time}
+        return true_state(self._simulator)
 
     def __enter__(self) -> Self:
         return self

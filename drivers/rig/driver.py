@@ -22,7 +22,7 @@ from ..servos.models import weaker_than
 from .description import Rig
 from .imu import RigImu
 from .joints import Joints
-from .limits import HOW_TO_DESCEND, LimitMonitor
+from .limits import HOW_TO_DESCEND, LimitMonitor, MotionMonitor
 from .pose_topic import PoseTracker
 from .rate import Rate
 
@@ -66,7 +66,7 @@ class RigDriver(Driver):
             ros_module("rclpy")
         self._rig, self._log = rig, log
         self._servos = (family or FAMILIES[rig.family])(rig, setup.period)
-        self._limits = LimitMonitor(self._servos, log)
+        self._limits, self._motion = LimitMonitor(self._servos, log), MotionMonitor()
         self._joints = Joints(rig, setup.robot)
         self._tracker: Tracker | PoseTracker | None = None
         self._imu: RigImu | None = None
@@ -109,6 +109,8 @@ class RigDriver(Driver):
         self._limits.check(self._sent, now)
         observation = Observation(now - self._start_time, self._angles())
         if self._servos.has_feedback:
+            if not readings.misses.all():  # Silence is the limits' to report.
+                self._motion.check(self._sent, observation.angles, now)
             if readings.misses.any():
                 observation.ages = np.maximum(now - readings.times, 0.0)
             if not np.isnan(readings.torques).any():

@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Protocol
 
 import numpy as np
@@ -32,7 +33,8 @@ _SLOW_PERIOD = 1.0
 _POSITIVE = {"yaw": "swings away from you", "pitch": "dips"}
 """What the tail's side of a joint does at a positive angle, with the head to one's left."""
 _PLACING = (
-    "Lay the robot straight on the floor, with its head to your left and its yaw axes upright"
+    "Lay the robot straight on the floor, with its head to your left, so that its yaw joints "
+    "swing it from side to side"
 )
 
 
@@ -61,6 +63,7 @@ class Draft(BaseModel):
     family: str | None = None
     model: str | None = None
     has_pca9685: bool | None = None
+    has_imu: bool = False
     ids: list[int] = Field(default_factory=list)
     offsets: list[float] = Field(default_factory=list)
     signs: list[int] = Field(default_factory=list)
@@ -73,6 +76,7 @@ class Draft(BaseModel):
         ]
         fields = {"port": self.port, "family": self.family, "model": self.model, "servos": servos}
         fields |= {"pca9685": {} if self.has_pca9685 else None}
+        fields |= {"imu": {"forward": "x", "up": "z"} if self.has_imu else None}
         return Rig.model_validate(
             {key: value for key, value in fields.items() if value is not None}
         )
@@ -89,11 +93,13 @@ class GuidedSetup:
     def run(self) -> Rig:
         draft = self._draft
         draft.port = draft.port or self._find_port()
+        _check_port(draft.port)
         draft.family = draft.family or self._find_family()
         self._save()
         if draft.family == "pwm":
             self._choose_outputs()
             self._try_each_joint()
+            draft.has_imu = self._robot.sensors.imu
         else:
             self._give_ids()
             self._check_settings()
@@ -255,7 +261,13 @@ class GuidedSetup:
         """Take the trims and signs of PWM servos from what the builder sees them do."""
         draft, user = self._draft, self._user
         with self._servos() as servos:
-            servos.connect()
+            try:
+                servos.connect()
+            except DriverFault:
+                if not draft.offsets:  # A pin may be wrong, so they are asked for again.
+                    draft.ids, draft.has_pca9685 = [], None
+                    self._save()
+                raise
             user.wait(_PLACING)
             self._allow("Each servo in turn will jump to its centre. Are hands and cables clear?")
             goals = servos.readings.angles.copy()
@@ -291,6 +303,13 @@ class GuidedSetup:
         own = self._robot.signs[len(signs)] if self._robot.signs else 1
         signs.append(own if is_positive else -own)
         self._save()
+
+
+def _check_port(port: str) -> None:
+    present = sorted(each.device for each in comports())
+    if port.upper() not in map(str.upper, present) and not Path(port).exists():
+        found = f"There is {', '.join(present)}" if present else "Is its adapter plugged in?"
+        raise DriverFault(f"there is no port {port}. {found}")
 
 
 def _read(servos: ServoFamily) -> Array:

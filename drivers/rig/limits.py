@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import Array
 from ...core.messages import Command
 from ..driver import DriverFault
 from ..servos.interface import ServoFamily
@@ -20,6 +21,8 @@ _GRACE_TICKS = 3
 """The least grace, for a mission whose ticks are slow."""
 _STARTING_GRACE = 3.0
 """The same at the start of a run, in s, when the mission has yet to feel the pole."""
+_LEAST_MOTION, _CLEAR_COMMAND, _LONGEST_LAG = 0.03, 0.25, 1.0
+"""Once a goal has moved by the second, in rad, some joint must move by the first, in that time."""
 HOW_TO_DESCEND = "run a mission whose tree is `pole_climb: {height: 0}`"
 
 
@@ -72,6 +75,31 @@ class LimitMonitor:
             raise DriverFault(
                 f"{breach.cause}. The robot keeps its grip, and may descend even beyond this "
                 f"limit. Bring it down now: {HOW_TO_DESCEND}"
+            )
+
+
+class MotionMonitor:
+    """Ends a run on the floor in which no joint moves at all, whatever it is told.
+
+    An open-loop gait would otherwise succeed on a robot whose controller is switched off.
+    """
+
+    def __init__(self) -> None:
+        self._still: tuple[Array, Array] | None = None
+        """The angles and the goals from when a joint last moved."""
+        self._deadline = math.inf
+
+    def check(self, command: Command, angles: Array, now: float) -> None:
+        """Raises DriverFault. `command` is the one in force, and `angles` are measured."""
+        is_excused = command.grip or command.is_relaxed or self._still is None
+        if is_excused or (self._still and np.abs(angles - self._still[0]).max() > _LEAST_MOTION):
+            self._still, self._deadline = (angles, command.angles), math.inf
+        elif self._still and np.abs(command.angles - self._still[1]).max() > _CLEAR_COMMAND:
+            self._deadline = min(self._deadline, now + _LONGEST_LAG)
+        if now > self._deadline:
+            raise DriverFault(
+                "no joint follows its commands. Check the servos' power, and on a ros rig, "
+                "that the controller is active"
             )
 
 

@@ -38,7 +38,9 @@ class PoseTracker:
         """Wait for the first pose. Raises DriverFault."""
         node, topic = self._node, self._wiring.topic
         if not node.wait(lambda: node.type_on(topic) is not None):
-            raise DriverFault(f"nothing publishes {topic}, after {DISCOVERY_TIME:g} s{node.hint()}")
+            raise DriverFault(
+                f"nothing publishes {topic}, after {DISCOVERY_TIME:g} s{node.hint(topic)}"
+            )
         if (kind := node.type_on(topic)) not in TYPES:
             raise DriverFault(f"{topic} has {kind}, but a pose is one of {', '.join(TYPES)}")
         node.subscribe(kind, topic, self._hear, depth=1)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
+import numpy as np
+
 from ...core.arrays import Array
 from ...core.descriptions.parts import Link
 from ...core.descriptions.robot import Robot
@@ -33,7 +35,12 @@ def link_name(number: int) -> str:
 
 
 def joint_names(robot: Robot) -> list[str]:
-    return [f"joint{number}" for number in range(1, robot.joints + 1)]
+    return list(robot.joint_names or (f"joint{n}" for n in range(1, robot.joints + 1)))
+
+
+def joint_signs(robot: Robot) -> Array:
+    """What turns our angles into those of the robot's own description."""
+    return np.array(robot.signs or [1] * robot.joints, float)
 
 
 def transforms_of(robot: Robot, points: Array, frames: Array) -> Iterator[Transform]:
@@ -52,9 +59,10 @@ def urdf_of(robot: Robot) -> str:
     links, servo = robot.chain.links, robot.servo
     parts = [_link(number, link) for number, link in enumerate(links)]
     limits = f'lower="{-servo.range}" upper="{servo.range}" effort="{servo.torque}"'
-    for n, (name, axis) in enumerate(zip(joint_names(robot), joint_axes(robot), strict=True)):
+    axes = joint_axes(robot) * joint_signs(robot)[:, None] + 0.0
+    for n, (name, axis) in enumerate(zip(joint_names(robot), axes, strict=True)):
         parts.append(
-            f'<joint name="{name}" type="revolute"><parent link="{link_name(n)}"/>'
+            f'<joint name={quoteattr(name)} type="revolute"><parent link="{link_name(n)}"/>'
             f'<child link="{link_name(n + 1)}"/><origin xyz="{links[n].length} 0 0"/>'
             f'<axis xyz="{" ".join(map(str, axis.tolist()))}"/>'
             f'<limit {limits} velocity="{servo.speed}"/></joint>'

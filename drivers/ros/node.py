@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from ...core.spelling import suggest
 from ..dependencies import DependencyError
 from ..driver import DriverFault
 
@@ -64,7 +65,7 @@ class RosNode:
         callback: Callable[[Any], None],
         depth: int = 10,
         reliable: bool = False,
-    ) -> None:
+    ) -> Any:
         """Listen to a topic. Unless it must be `reliable`, any publisher will do.
 
         A message with the stamp of the one before is dropped: a frozen source repeats itself.
@@ -83,7 +84,12 @@ class RosNode:
         policy = self._qos.ReliabilityPolicy
         reliability = policy.RELIABLE if reliable else policy.BEST_EFFORT
         profile = self._qos.QoSProfile(depth=depth, reliability=reliability)
-        self._node.create_subscription(message_type(kind), self.full_name(topic), hear, profile)
+        return self._node.create_subscription(
+            message_type(kind), self.full_name(topic), hear, profile
+        )
+
+    def unsubscribe(self, subscription: Any) -> None:
+        self._node.destroy_subscription(subscription)
 
     def poll(self) -> None:
         """Run the callback of each message that has arrived. It does not wait."""
@@ -113,10 +119,14 @@ class RosNode:
         found = self._node.get_publishers_info_by_topic(self.full_name(topic))
         return found[0].topic_type.replace("/msg/", "/") if found else None
 
-    def hint(self) -> str:
+    def hint(self, topic: str) -> str:
         """The end of a message about a topic that cannot be found."""
+        topic = self.full_name(topic)
+        others = [name for name, _ in self._node.get_topic_names_and_types() if name != topic]
         domain = self._context.get_domain_id()
-        return f". Check `ros2 topic list`, and ROS_DOMAIN_ID, which is {domain}"
+        return "." + (
+            suggest(topic, others) or f" Check `ros2 topic list`, and ROS_DOMAIN_ID, now {domain}"
+        )
 
     def header(self, frame: str = "") -> Any:
         """A std_msgs/Header with the present time."""

@@ -67,14 +67,14 @@ class RosJoints(ServoFamily):
         if not node.wait(lambda: not np.isnan(self.readings.angles).any()):
             if not self._count:
                 waited = f"no JointState has come on {topics.states} in {DISCOVERY_TIME:g} s"
-                raise DriverFault(waited + node.hint())
+                raise DriverFault(waited + node.hint(topics.states))
             name = self._names[int(np.isnan(self.readings.angles).argmax())]
             hint = suggest(name, sorted(self._others), "other joints")
             raise DriverFault(f"{topics.states} gives no position for '{name}'.{hint}")
         if not node.wait(lambda: self._goals.get_subscription_count() > 0):
             raise DriverFault(
                 f"nothing takes {topics.message} on {topics.commands}. Is its controller active, "
-                "and is that the type that it wants?"
+                f"and is that the type that it wants?{node.hint(topics.commands)[1:]}"
             )
 
     def held_goals(self) -> None:

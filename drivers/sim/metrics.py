@@ -32,6 +32,7 @@ class TruthMetrics:
         self._rounding = robot.link.radius + np.array([o.radius or 0 for o in world.obstacles])
         self._centre_weights = robot.chain.centre_weights
         self._ticks: list[tuple[Array, Array, Array]] = []
+        self._start: Array | None = None
         self._centre: Array | None = None
         self._max_height = self._distance = self._peak_torque = self._effort = 0.0
         self._energy, self._weight = 0.0, robot.mass * GRAVITY
@@ -50,6 +51,7 @@ class TruthMetrics:
     def truth(self) -> Truth:
         self._process_batch()
         x, y, z = (0.0, 0.0, 0.0) if self._centre is None else self._centre.tolist()
+        net = 0.0 if self._start is None else math.dist(self._start, (x, y, z))
         return Truth(
             (x, y, z),
             self._max_height,
@@ -58,10 +60,13 @@ class TruthMetrics:
             self._peak_torque,
             self._effort,
             energy=self._energy,
-            cost_of_transport=self._energy / (self._weight * self._distance)
-            if self._distance
-            else None,
+            cost_of_transport=self._cost_over(self._distance),
+            net_distance=net,
+            net_cost_of_transport=self._cost_over(net),
         )
+
+    def _cost_over(self, distance: float) -> float | None:
+        return self._energy / (self._weight * distance) if distance else None
 
     def touches(self) -> list[str]:
         """A line for each obstacle that the body has touched."""
@@ -78,6 +83,7 @@ class TruthMetrics:
         backbones, torques, drives = map(np.array, zip(*self._ticks, strict=True))
         self._ticks, squares = [], torques * torques
         centres = self._centre_weights @ backbones
+        self._start = centres[0] if self._start is None else self._start
         previous = centres[:1] if self._centre is None else self._centre[None]
         steps = np.diff(centres, axis=0, prepend=previous)
         self._centre = centres[-1]

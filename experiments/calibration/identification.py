@@ -74,8 +74,11 @@ def identify(
     before, after = (rms(_simulated(each, whole) - _measured(whole)) for each in (robot, fitted))
     if after > before:  # The file's own figures are already as good as can be found.
         fitted, after = _with_servo(robot, _fast_enough(robot.servo, robot.servo, logs)), before
-    remarks = _remarks(robot, fitted, after / rms(_measured(whole) - _measured(whole).mean(axis=0)))
+    unexplained = after / rms(_measured(whole) - _measured(whole).mean(axis=0))
+    remarks = _remarks(robot, fitted, unexplained)
     estimates = space.estimates(fitted.servo, np.linalg.inv(curvature).astype(np.float64))
+    if unexplained > POOR_FIT and not any(each.is_known for each in estimates.values()):
+        raise CalibrationError(f"the data cannot tell any figure, and {remarks[-1]}")
     seconds = PERIOD * sum(len(times) for _, times in whole)
     return Identification(fitted, estimates, before, after, seconds, remarks)
 
@@ -196,12 +199,13 @@ def _remarks(robot: Robot, fitted: Robot, unexplained: float) -> list[str]:
     if fitted.servo.speed != robot.servo.speed:
         remarks.append(
             f"servo.speed is raised from {robot.servo.speed:.2g} to {fitted.servo.speed:.2g} "
-            "rad/s, or the limit on commands would slow the joints a second time"
+            "rad/s. It limits the commands, and the fitted lag now does that slowing"
         )
     if unexplained > POOR_FIT:
         remarks.append(
             f"the fit is poor: its error is {unexplained:.0%} of the joints' motion. Check the "
-            "robot's masses and torque, and that it ran on a level floor and touched nothing"
+            "robot's masses and torque, that it ran on a level floor and touched nothing, "
+            "and that few ticks were late"
         )
     return remarks
 

@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from datetime import datetime
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,12 @@ class Log(NamedTuple):
 
 def log_of_record(path: str, robot: Robot) -> Log:
     """The part of a record before any pole or rest. Raises RecordError or MissionError."""
-    record, place = read_record(path), Span(Source(path))
+    place = Span(Source(path))
+    if any((folder / "metadata.yaml").is_file() for folder in (Path(path), Path(path).parent)):
+        raise error_at(
+            place, "a ROS bag is not read. Save its angles as CSV, and give --commands and --angles"
+        )
+    record = read_record(path)
     command, seen, recorded = record.command, record.observation, record.mission["robot"]
     if recorded["joints"] != robot.joints:
         message = (
@@ -109,6 +115,8 @@ def _read_csv(path: str, robot: Robot, notes: list[str]) -> Series:
     names, table = _table(source)
     time = _time_column(names, table, place)
     others = [n for n in range(table.shape[1]) if n != time and np.isfinite(table[:, n]).any()]
+    by_name = _named_columns(names, robot)
+    others = by_name or others
     if len(others) > robot.joints:
         others = [n for n in others if not _is_counter(table[:, n])]
     if len(others) > robot.joints and (
@@ -123,13 +131,13 @@ def _read_csv(path: str, robot: Robot, notes: list[str]) -> Series:
         )
     # ROS lists joints by name, as 1, 10, 11, 2…
     numbers = [re.findall(r"[0-9]{1,4}", names[n]) for n in others]
-    if all(len(each) == 1 for each in numbers) and len({int(each[0]) for each in numbers}) == len(
-        others
-    ):
-        others = [
-            n for _, n in sorted(zip((int(each[0]) for each in numbers), others, strict=True))
-        ]
-    angles, heading = table[:, others], " ".join(names[n] for n in others).lower()
+    numbered = {int(each[0]): n for each, n in zip(numbers, others, strict=True) if len(each) == 1}
+    order = "by their names" if by_name else "from left to right"
+    if not by_name and len(numbered) == len(others):
+        others, order = [numbered[number] for number in sorted(numbered)], "by their numbers"
+    # A log has the hardware's own signs.
+    angles = table[:, others] * (robot.signs or 1)
+    heading = " ".join(names[n] for n in others).lower()
     peak = float(np.nanmax(np.abs(angles)))
     in_degrees = "rad" not in heading and (
         bool(re.search("deg|°", heading)) or peak > 1.1 * math.pi
@@ -144,8 +152,20 @@ def _read_csv(path: str, robot: Robot, notes: list[str]) -> Series:
         f"{path}: {span:.1f} s at {(len(series.times) - 1) / span:.0f} Hz, in "
         f"{'degrees' if in_degrees else 'radians'}, with the time in column {time + 1}, in "
         + next(name for name, size in _TIME_UNITS.items() if size == unit)
+        + f", and the joints {order}"
     )
     return series
+
+
+def _named_columns(headings: list[str], robot: Robot) -> list[int]:
+    """The column of each joint's angle, from the head, if all are headed by the joints' names."""
+    columns = []
+    for name in robot.joint_names or ():
+        word = re.compile(rf"(?<!\w){re.escape(name)}(?![A-Za-z0-9])")
+        own = [n for n, heading in enumerate(headings) if word.search(heading)]
+        own.sort(key=lambda n: (not _ANGLE_NAME.search(headings[n]), len(headings[n])))
+        columns += own[:1]
+    return columns if len({*columns}) == robot.joints else []
 
 
 def _table(source: Source) -> tuple[list[str], Array]:

@@ -157,7 +157,7 @@ def _compare(
         if misfit <= MAX_MISFIT * robot.length:
             break
         person.say(
-            f"No place of a body {robot.length * 100:.0f} cm long fits those, by "
+            f"For a body {robot.length * 100:.0f} cm long, those four disagree by "
             f"{misfit * 100:.0f} cm. Measure them again"
         )
     if move == "travel" and abs(real.travel) < 0.2 * abs(simulated.travel):

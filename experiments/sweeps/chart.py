@@ -1,6 +1,7 @@
 """An SVG chart's frame, axes and marks. Colours are attributes, so a saved one stands alone."""
 
 import math
+import re
 from html import escape
 
 INK, FAINT, GOOD, BAD, WARNING = "#1f2933", "#d9dee5", "#1f7fb8", "#d9480f", "#f5b400"
@@ -75,6 +76,15 @@ class Chart:
         shape = f'fill="{WARNING}" stroke="{INK}" stroke-width=".7" d="M{x} {y}m0-5l5.5 9h-11z"'
         self.marks.append(f'<path class="warned" {shape}><title>{escape(tip)}</title></path>')
 
+    def legend(self, warned: bool, failed: bool) -> None:
+        """Say what the marks of trouble mean, so that a saved plot stands alone."""
+        if warned:
+            self.triangle(10, HEIGHT - 12, "")
+            self.text(20, HEIGHT - 8, "had warnings", 'text-anchor="start"')
+        if failed:
+            self.cross(WIDTH - 88, HEIGHT - 12, "")
+            self.text(WIDTH - 78, HEIGHT - 8, "had failures", 'text-anchor="start"')
+
     def svg(self) -> str:
         size = f'viewBox="0 0 {WIDTH} {HEIGHT}" width="{WIDTH}" height="{HEIGHT}"'
         style = f'font-family="sans-serif" font-size="12" text-anchor="middle" fill="{INK}"'
@@ -86,4 +96,6 @@ class Chart:
 
 
 def _short(text: str) -> str:
+    """A value as a label: short, and with a space before its unit."""
+    text = re.sub(r"^([-\d.]+)([a-df-zA-Z]+)$", r"\1 \2", text)
     return text if len(text) <= 14 else f"{text[:6]}…{text[-7:]}"

@@ -1,9 +1,10 @@
 """A sweep's grid: every combination of some settings' values."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 from ...core.quantities.kinds import ANY, POINT, Kind
@@ -16,6 +17,8 @@ from .errors import SweepError
 
 MAX_CELLS = 1000
 """Each cell is checked before any run starts, and this many take about half a minute."""
+_RANGE = re.compile(r"[-\d.][\w. ]*?((:|\.\.+) ?[-\d][\w. ]*)+")
+_QUANTITY = re.compile(r"\d+ ?[a-zA-Z°]+")
 _CLOSERS = {"[": "]", "{": "}", "(": ")", '"': '"', "'": "'"}
 
 
@@ -50,6 +53,12 @@ class Grid:
                 raise SweepError(f"--grid needs KEY=A,B,C, such as height=0.5m,1m, not '{option}'")
             if keyword(key) in map(keyword, axes):
                 raise SweepError(f"--grid gives {key} twice. List all its values together")
+            if len(texts) == 1 and _RANGE.fullmatch(texts[0]):
+                raise SweepError(f"--grid takes no range. List the values of {key}, with commas")
+            if any(a.isdecimal() and _QUANTITY.fullmatch(b) for a, b in pairwise(texts)):
+                raise SweepError(
+                    f"--grid {key}: give each value its unit, and write decimals with a point"
+                )
             axes[key] = texts
         if (count := math.prod(map(len, axes.values()))) > MAX_CELLS:
             sides = " × ".join(str(len(texts)) for texts in axes.values())
@@ -70,6 +79,17 @@ class Grid:
     def label(self, cell: Cell) -> str:
         return ", ".join(f"{key}={level.text}" for key, level in zip(self.keys, cell, strict=True))
 
+    def find(self, values: Sequence[Any]) -> int | None:
+        """The number of the cell with these values, which a spreadsheet may have rounded."""
+        number = 0
+        for levels, value in zip(self.levels, values, strict=True):
+            places = [n for n, each in enumerate(levels) if each.value == value]
+            places += [n for n, each in enumerate(levels) if _is_near(each.value, value)]
+            if not places:
+                return None
+            number = number * len(levels) + places[0]
+        return number
+
     def recipe(self, base: Recipe, cell: Cell) -> Recipe:
         """The recipe of one cell. A robot's name is as for `--robot`, and the rest as `--set`."""
         settings = {key: level.text for key, level in zip(self.keys, cell, strict=True)}
@@ -84,6 +104,12 @@ class Grid:
         for key in self.keys:
             if option := given.get(keyword(key)):
                 raise SweepError(f"{key} is given by both --grid and {option}")
+
+
+def _is_near(ours: Any, theirs: Any) -> bool:
+    if isinstance(ours, int | float) and isinstance(theirs, int | float):
+        return math.isclose(ours, theirs, rel_tol=1e-6)
+    return str(ours).lower().split() == str(theirs).lower().split()
 
 
 def _split(text: str) -> Iterator[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from ...core.spelling import keyword
 from ...missions.language.loader import prepare
 from ...missions.language.mission import Mission, Recipe
 from ...missions.language.plugins import installed_plugins
@@ -46,6 +47,7 @@ class Job:
         """A hash that changes with the user's files or settings, but not with where the files are.
 
         A bundled file counts by its name, since its content belongs to serpenoid's version.
+        Of a grid only the keys count, so that it can be given more values.
         """
         recipe, library = self.recipe, {*bundled("missions").values(), *bundled("robots").values()}
         files = recipe.files.contents.items()
@@ -53,7 +55,7 @@ class Job:
         contents += self.plugin_bundle.sources.values()
         inputs = sorted(hashlib.sha256(content).hexdigest() for content in contents)
         inputs += sorted(f"{key}={value}" for key, value in recipe.settings.items())
-        inputs += [self.grid.label(cell) for cell in self.cells if cell]
+        inputs += sorted(map(keyword, self.grid.keys))
         return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
     def run_remotely(self, task: Task) -> Outcome:

@@ -32,6 +32,7 @@ SPEED = Measure("truth.speed", "speed", "m/s")
 NET_SPEED = Measure("truth.net_speed", "net speed", "m/s")
 ENERGY = Measure("truth.energy", "energy", "J")
 COST_OF_TRANSPORT = Measure("truth.cost_of_transport", "cost of transport")
+NET_COST = Measure("truth.net_cost_of_transport", "net cost of transport")
 _OF_CELLS = (
     Measure("status", "successes", "%"),
     Measure("warnings", "runs with warnings", "%"),
@@ -47,5 +48,5 @@ def measures_of(variables: Mapping[str, str], has_grid: bool) -> list[Measure]:
     """What a page offers, given the unit of each variable. It shows the first."""
     own = [Measure(f"variable.{name}", f"${name}", unit) for name, unit in variables.items()]
     if has_grid:
-        return [SPEED, NET_SPEED, COST_OF_TRANSPORT, ENERGY, TIME, *own, *_OF_CELLS]
+        return [SPEED, NET_SPEED, COST_OF_TRANSPORT, NET_COST, ENERGY, TIME, *own, *_OF_CELLS]
     return [TIME, SPEED, COST_OF_TRANSPORT, ENERGY, *own]

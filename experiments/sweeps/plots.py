@@ -77,6 +77,7 @@ def _line(key: str, levels: Sequence[Level], cells: Sequence[Results], measure: 
         )
         chart.dot(x, mean, _tip(label, own, measure))
         _mark_trouble(chart, x + 7 * bool(own.warned and own.failures), chart.top - 10, own)
+    chart.legend(any(own.warned for own in cells), any(own.failures for own in cells))
     return chart.svg()
 
 
@@ -103,6 +104,8 @@ def _heat_map(
             chart.text(round(x + width / 2, 1), round(y + height / 2 + 4, 1), f"{mean:.3g}", ink)
         _mark_trouble(chart, round(x + width - 9, 1), round(y + min(9, height / 2), 1), own)
     _colour_bar(chart, low, high)
+    every = [own for column in cells for own in column]
+    chart.legend(any(own.warned for own in every), any(own.failures for own in every))
     return chart.svg()
 
 

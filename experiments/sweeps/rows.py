@@ -1,6 +1,5 @@
 """What is kept of each run in a sweep."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
@@ -42,9 +41,6 @@ class Row:
     def of(cls, task: Task, mission: Mission, summary: Summary) -> "Row":
         truth = asdict(summary.truth) if summary.truth else {}
         truth |= zip("xyz", truth.pop("position", ()), strict=False)
-        if summary.truth and summary.time and mission.world.start.pole is None:
-            shift = math.dist(summary.truth.position[:2], mission.world.start.at)
-            truth["net_speed"] = shift / summary.time
         return cls(
             task.seed,
             summary.status,

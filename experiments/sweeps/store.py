@@ -4,7 +4,9 @@ import csv
 import io
 import json
 import os
+import re
 import sys
+import zlib
 from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -22,7 +24,8 @@ FORMAT = 2
 _NUMBERS = {"time": float, "wall_time": float, "ticks": int}
 _FIRST_TRUTH = [*"xyz", "max_height", "distance", "min_clearance", "cross_track_rms"]
 _FIRST_TRUTH += ["peak_torque", "effort"]
-_LATER_TRUTH = ["speed", "energy", "cost_of_transport", "net_speed"]
+_LATER_TRUTH = ["speed", "energy", "cost_of_transport"]
+_LATER_TRUTH += ["net_distance", "net_speed", "net_cost_of_transport"]
 _LISTS = ("unverified", "warnings")
 _SEPARATOR = " | "
 """Between the texts of a list in one cell."""
@@ -43,9 +46,10 @@ class Store:
         self._columns = [*self._first_columns, *_prefixed("truth", _LATER_TRUTH), "failure_kind"]
         self._grid_columns = _prefixed("grid", job.grid.keys)
         self._columns += [*_LISTS, *self._grid_columns, *_prefixed("variable", variables)]
-        self._cell_of = {
-            tuple(_cell(level.value) for level in cell): n for n, cell in enumerate(job.cells)
-        }
+        self._header = self._columns
+        """The columns as the file has them, to which a user may have added."""
+        self.length = 0
+        """How many rows it had when it was opened."""
         self.version = version("serpenoid")
         """The version of serpenoid that began the sweep."""
         self.is_outdated = False
@@ -55,6 +59,8 @@ class Store:
             "version": self.version,
             "mission": name,
             "fingerprint": job.fingerprint(),
+            "settings": dict(job.recipe.settings),
+            "grid": list(job.grid.keys),
         }
         self._check_identity()
         self._file = self._table.open("a+b")
@@ -70,7 +76,7 @@ class Store:
         row = outcome.row
         # The record goes first, so that a row never lacks its record.
         if outcome.record is not None:
-            name = f"cell-{row.cell}-" * bool(self._grid_columns) + f"seed-{row.seed}.mcap"
+            name = _file_name(self._job.grid.label(self._job.cells[row.cell]), row.seed)
             (self.folder / "records").mkdir(exist_ok=True)
             (self.folder / "records" / name).write_bytes(outcome.record)
         self._write([self._values_of(row)])
@@ -80,12 +86,13 @@ class Store:
         backup = back_up(self._table)
         self._write_identity()
         self._file.truncate(0)
+        self._header = self._columns
         self._write([self._columns, *map(self._values_of, self.rows.values())])
         self.is_outdated = False
         return backup
 
     def _values_of(self, row: Row) -> list[Any]:
-        return [
+        values = [
             *(getattr(row, key) for key in ("seed", "status", *_NUMBERS, "node", "reason")),
             *map(row.drawn.get, self._varied),
             *map(row.truth.get, _FIRST_TRUTH + _LATER_TRUTH),
@@ -94,6 +101,7 @@ class Store:
             *(level.value for level in self._job.cells[row.cell]),
             *map(row.variables.get, self._variables),
         ]
+        return list(map(dict(zip(self._columns, values, strict=True)).get, self._header))
 
     def close(self) -> None:
         self._file.close()
@@ -117,9 +125,14 @@ class Store:
         if is_newer:
             raise SweepError(f"{self.folder} was written by a newer serpenoid. {advice}")
         if fingerprint != self._identity["fingerprint"]:
+            what = "the mission, or its robot, includes, plugins or settings, has changed"
+            if sorted(keys := earlier.get("grid", [])) != sorted(self._job.grid.keys):
+                what = f"the grid has changed, from the keys {', '.join(keys) or '(none)'},"
+            elif (settings := earlier.get("settings")) not in (None, self._identity["settings"]):
+                given = ", ".join(f"{key}={value}" for key, value in settings.items())
+                what = f"--set has changed, from {given or 'nothing'},"
             raise SweepError(
-                f"cannot resume the sweep in {self.folder}: the mission, or its robot, includes, "
-                f"plugins, settings or grid, has changed since it began. {advice}"
+                f"cannot resume the sweep in {self.folder}: {what} since it began. {advice}"
             )
 
     def _write_identity(self) -> None:
@@ -143,8 +156,11 @@ class Store:
         whole = b"".join(self._file.read().rpartition(b"\n")[:2])
         lines = [line for line in csv.reader(io.StringIO(decode(whole, str(self._table)))) if line]
         try:
-            if lines and lines[0] not in (self._columns, self._first_columns):
-                raise ValueError("its columns are not the sweep's")
+            self._header = lines[0] if lines else self._columns
+            self.is_outdated = self._header == self._first_columns
+            missing = [name for name in self._columns if name not in self._header]
+            if missing and not self.is_outdated:
+                raise ValueError(f"its columns, between commas, do not include '{missing[0]}'")
             blank = dict.fromkeys(self._columns, "")
             rows = [
                 self._parse(blank | dict(zip(lines[0], each, strict=True))) for each in lines[1:]
@@ -156,15 +172,18 @@ class Store:
         self._file.truncate(len(whole))
         if not lines:
             self._write([self._columns])
-        self.is_outdated = bool(lines) and lines[0] != self._columns
-        return {row.task: row for row in rows}
+        self.length = len(rows)
+        return {row.task: row for row in rows if row is not None}
 
-    def _parse(self, cells: dict[str, str]) -> Row:
+    def _parse(self, cells: dict[str, str]) -> Row | None:
+        """A line's row, or None if the grid no longer has its cell."""
         numbers: dict[str, Any] = {
             key: read(cells[key]) if cells[key] else None for key, read in _NUMBERS.items()
         }
-        if (cell := self._cell_of.get(tuple(cells[key] for key in self._grid_columns))) is None:
-            raise ValueError("a row's values are not those of any cell of the grid")
+        if (
+            cell := self._job.grid.find([_value(cells[key]) for key in self._grid_columns])
+        ) is None:
+            return None
         lists: dict[str, Any] = {
             key: tuple(filter(None, unescape_formula(cells[key]).split(_SEPARATOR)))
             for key in _LISTS
@@ -189,6 +208,14 @@ class Store:
         self._file.write(line.getvalue().encode(errors="replace"))
         self._file.flush()
         os.fsync(self._file.fileno())
+
+
+def _file_name(label: str, seed: int) -> str:
+    """The name of a run's record. A cell's label that must be cut or changed gains a checksum."""
+    plain = label.replace(", ", "-").replace(" ", "")
+    safe = re.sub(r"[^\w.=-]+", "_", plain)[:80]
+    checksum = f"-{zlib.crc32(plain.encode(errors='replace')):08x}" * (safe != plain)
+    return f"{safe}{checksum}-seed-{seed}.mcap".removeprefix("-")
 
 
 def _prefixed(prefix: str, keys: Sequence[str]) -> list[str]:

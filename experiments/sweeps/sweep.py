@@ -12,6 +12,7 @@ from ...core.quantities.kinds import Kind
 from ...drivers.dependencies import require
 from ...missions.language.loader import prepare
 from ...missions.language.mission import Mission, Recipe
+from ...missions.language.parameters import unused
 from ...missions.library import bundled
 from ...missions.parsing.problems import MissionError
 from .cluster import require_dask, run_on_cluster
@@ -19,7 +20,7 @@ from .errors import SweepError
 from .grid import Cell, Grid
 from .job import Job
 from .local import run_locally
-from .measures import COST_OF_TRANSPORT, ENERGY, SPEED, measures_of
+from .measures import COST_OF_TRANSPORT, ENERGY, NET_COST, NET_SPEED, SPEED, measures_of
 from .page import sweep_page
 from .results import Results
 from .rows import Row, Task
@@ -44,11 +45,20 @@ class Sweep:
         self._recipe, self.grid, self._cluster = recipe, grid, cluster
         self._kinds: dict[str, Kind] = {}
         self._variables: dict[str, str] = {}
+        idle = set(grid.keys)
         for cell in grid.cells():
             mission = self._check(cell)
             self._kinds |= {key: draw.kind.item or draw.kind for key, draw in mission.draws.items()}
             self._variables |= mission.variable_units
             self.name, self.warnings = mission.name, () if grid.keys else mission.warnings
+            idle &= {
+                key for key in idle for each in mission.warnings if each.message == unused(key)
+            }
+        if idle:
+            raise SweepError(
+                f"nothing uses ${min(idle)}, so its cells would all be the same. "
+                "On a command line, a $ needs single quotes round it"
+            )
         if cluster is not None:
             require_dask()
         else:
@@ -58,6 +68,8 @@ class Sweep:
         self.store = out and Store(out, self.name, self._job, [*self._kinds], [*self._variables])
         stored = self.store.rows if self.store else {}
         self._rows = {task: row for task, row in stored.items() if task.seed < runs}
+        self.left_out = self.store.length - len(self._rows) if self.store else 0
+        """How many stored runs are of other seeds or cells."""
 
     def run(self, jobs: int | None, report: Callable[[str], None]) -> Iterator[Row]:
         """Make the runs that have no row yet, and give each row as it ends."""
@@ -110,7 +122,7 @@ class Sweep:
             values = (level.value for level in self._job.cells[number])
             means = {
                 each.column.removeprefix("truth."): own.mean(each)
-                for each in (SPEED, ENERGY, COST_OF_TRANSPORT)
+                for each in (SPEED, ENERGY, COST_OF_TRANSPORT, NET_SPEED, NET_COST)
             }
             cells.append(
                 {"grid": dict(zip(self.grid.keys, values, strict=True))} | own.as_json() | means
@@ -133,4 +145,5 @@ class Sweep:
         except MissionError as error:
             if not cell:
                 raise
-            raise SweepError(f"the cell {self.grid.label(cell)} cannot run:\n{error}") from None
+            text = str(error).replace("--set:", "--grid:") if not self._recipe.settings else error
+            raise SweepError(f"the cell {self.grid.label(cell)} cannot run:\n{text}") from None

@@ -9,7 +9,7 @@ from ...core.quantities.kinds import Kind
 from ...core.quantities.parameters import Parameter
 from ...core.spelling import find_name, suggest
 from ..parsing.descriptions import contains_mappings, read_constant, report_missing
-from ..parsing.document import YamlMap, YamlNode, is_null
+from ..parsing.document import YamlList, YamlMap, YamlNode, is_null
 from ..parsing.keys import describe, match_keys, pairs_of
 from ..parsing.values import Scope, read_value
 from .outline import Outline, misplaced_modifier
@@ -63,10 +63,20 @@ def read_argument(node: YamlNode, kind: Kind, scope: Scope, role: str) -> Expres
         return _read_assignments(node, kind, scope)
     if contains_mappings(kind):
         value = read_constant(node, kind, scope, role)
-        return None if value is None else constant(role, kind, value)
+        return None if value is None else constant(_flow_text(node), kind, value)
     with scope.problems.catching():
         return read_value(node, kind, scope, role)
     return None
+
+
+def _flow_text(node: YamlNode) -> str:
+    """A value that has been read, on one line."""
+    if isinstance(node, YamlMap):
+        pairs = (f"{key}: {_flow_text(pair.value)}" for key, pair in node.pairs.items())
+        return f"{{{', '.join(pairs)}}}"
+    return (
+        f"[{', '.join(map(_flow_text, node.items))}]" if isinstance(node, YamlList) else node.text
+    )
 
 
 def _read_assignments(node: YamlNode, kind: Kind, scope: Scope) -> Expression | None:

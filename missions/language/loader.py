@@ -86,6 +86,8 @@ def _prepare(
         raise error_at(root, f"a mission is a mapping with the key 'tree', but {found}")
     if (tests := root.get("tests")) and not root.get("tree"):
         raise error_at(tests.key, "this is a test file, not a mission. `serpenoid test` runs it")
+    if (servo := root.get("servo")) and not root.get("tree"):
+        raise error_at(servo.key, "this is a robot file, not a mission. Give it with --robot")
     settings = [read_setting(key, value, problems) for key, value in recipe.settings.items()]
 
     def make_builder(varied: list[Override], problems: Problems) -> MissionBuilder:

@@ -104,4 +104,9 @@ def warn_of_unused(
                 mentioned |= {keyword(name), keyword(re.split(r"\W", name)[0])}
     for parameter in parameters:
         if parameter.key and keyword(parameter.name) not in mentioned:
-            problems.warn(parameter.key, f"the parameter '{parameter.name}' is never used")
+            problems.warn(parameter.key, unused(parameter.name))
+
+
+def unused(name: str) -> str:
+    """The warning for a parameter that nothing mentions."""
+    return f"the parameter '{name}' is never used"

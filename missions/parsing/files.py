@@ -85,6 +85,8 @@ def read_from_disk(path: str, span: Span, limit: int = MAX_FILE_BYTES) -> bytes:
     except FileNotFoundError:
         neighbours = Path(path).parent.glob(f"*{Path(path).suffix}")
         near = suggest(Path(path).name, (other.name for other in neighbours))
+        if Path(f"{path}.txt").is_file():  # Notepad adds it, and Windows hides it.
+            near = f" There is '{path}.txt': remove its .txt"
         raise error_at(span, f"there is no file '{path}'.{near}") from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

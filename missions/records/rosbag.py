@@ -16,7 +16,14 @@ from ...core.descriptions.robot import Robot
 from ...core.kinematics import rotation_of
 from ...core.navigation.chassis import place_body
 from ...drivers.dependencies import DependencyError
-from ...drivers.ros.body import DESCRIPTION_TOPIC, Transform, joint_names, transforms_of, urdf_of
+from ...drivers.ros.body import (
+    DESCRIPTION_TOPIC,
+    Transform,
+    joint_names,
+    joint_signs,
+    transforms_of,
+    urdf_of,
+)
 from .record import Record
 
 _TYPES = {
@@ -90,8 +97,9 @@ class _Messages:
 
     def _joint_states(self) -> Iterator[_Entry]:
         observed, names, none = self._record.observation, joint_names(self._robot), np.zeros(0)
-        for row, angles in enumerate(observed.get("angles", ())):
-            torques = observed["torques"][row] if "torques" in observed else none
+        signs = joint_signs(self._robot)
+        for row, angles in enumerate(signs * each for each in observed.get("angles", ())):
+            torques = signs * observed["torques"][row] if "torques" in observed else none
             time, kind = self._date(observed["time"][row]), self._types[_TYPES["/joint_states"]]
             yield time, "/joint_states", kind(self._header(time, ""), names, angles, none, torques)
 

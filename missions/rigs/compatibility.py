@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ...behaviors.tree.spec import NodeSpec
+from ...core.descriptions.robot import Robot
 from ...core.diagnostics import Source, Span
 from ...core.quantities.kinds import Point
 from ...core.spelling import keyword
@@ -60,8 +61,9 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
             f"{len(rig.servos)} servos are listed, but {robot.name} has {robot.joints} joints. "
             "Choose the robot with --robot",
         )
+    _check_names(file, robot, problems)
     named = [model for model in file.family.known_models(rig) if model.name == rig.model]
-    if warning := weaker_than(robot.servo, named[:1]):
+    if len(rig.servos) == robot.joints and (warning := weaker_than(robot.servo, named[:1])):
         problems.warn(file.place("model"), warning)
     if file.family.has_watchdog and rig.limits.watchdog < 3 * mission.period:
         problems.error(
@@ -95,6 +97,18 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
             written = spec.as_written()
             who = what if written is spec else written.type
             problems.error(_span_of(written, mission), f"{who} needs {need.noun}, but {why}")
+
+
+def _check_names(file: RigFile, robot: Robot, problems: Problems) -> None:
+    """A rig that uses the robot's own names for its joints must have them all, from the head."""
+    given, names = [servo.name for servo in file.rig.servos], robot.joint_names or ()
+    if len(given) != len(names) or 2 * len({*given} & {*names}) <= len(names):
+        return
+    for number, (found, wanted) in enumerate(zip(given, names, strict=True)):
+        if found != wanted:
+            message = f"joint {number + 1} of {robot.name} is '{wanted}', counted from the head"
+            problems.error(file.place("servos", number, "name"), f"{message}, and not '{found}'")
+            return
 
 
 def constant_points(mission: Mission) -> Iterator[Point]:

@@ -83,6 +83,9 @@ class Importer:
             guesses.append("links: an end link with no shape is as long as the links near it")
         if -1 in geometry.signs and "joints" not in given:
             values["signs"] = geometry.signs
+        names = [hinge.name for hinge in self._spine.hinges]
+        if all(names) and len({*names}) == len(names) and "joints" not in given:
+            values["joint_names"] = names
         table = _as_yaml(values, self._mechanism.place)
         assert isinstance(table, YamlMap)
         return table

@@ -101,6 +101,10 @@ def read_robot(
             robot = _read(node, [(["gaits"], emptied), *changes], problems)
     if robot is not None:
         _warn_of_idle_values(robot, node, changes, problems)
+        if (link := robot.link).length > 2 or link.radius > 0.5 or link.mass > 30:
+            size = f"{link.length:g} m long, {link.radius:g} m in radius and {link.mass:g} kg"
+            where = key_at(node, ("link",)) or key_at(node, ("links",)) or node
+            problems.warn(where, f"each link is {size}. A bare number is in metres or kilograms")
     if robot is not None and "name" not in robot.model_fields_set:
         return robot.model_copy(update={"name": name})
     return robot
@@ -204,5 +208,7 @@ def _locate(node: YamlScalar) -> str:
         return robots[name]
     if not Path(node.text).suffix and "/" not in node.text:
         hint = suggest(node.text, robots, "bundled robots")
+        if Path(resolve_path(node.source, f"{node.text}.yaml")).is_file():
+            hint = f" Did you mean '{node.text}.yaml'?"
         raise error_at(node, f"there is no robot '{node.text}'.{hint}")
     return resolve_path(node.source, node.text)

@@ -39,6 +39,8 @@ def overview(robot: Robot) -> dict[str, Any]:
         "servo": robot.servo.model_dump() | {"lag": robot.servo.lag},
         "skin": robot.skin and robot.skin.model_dump(),
         "signs": list(robot.signs or [1] * robot.joints),
+        "joint_names": robot.joint_names and list(robot.joint_names),
+        "is_calibrated": robot.gaits.fitted_to is not None,
         "sensors": robot.sensors.model_dump() | {"feedback": robot.has_feedback},
         "gaits": [name for name, why in objections.items() if why is None],
         "unsuited": {name: why for name, why in objections.items() if why is not None},

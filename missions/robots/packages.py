@@ -40,6 +40,10 @@ def _candidates(name: str, folder: Path) -> Iterator[Path]:
     if found := _IN_PACKAGE.fullmatch(name):
         package, name = found[1], found[2].lstrip("/")
         yield from (each / package / name for each in above)
+        for workspace in (each for each in above if each.name == "src"):
+            yield from (group / package / name for group in sorted(workspace.glob("*/")))
+        prefixes = filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))
+        yield from (Path(prefix, "share", package, name) for prefix in prefixes)
     # A package's folder is often renamed, and some tools resolve paths from further up.
     yield from (each / name for each in above)
     # A file that was copied out of its package usually has its meshes put near it.

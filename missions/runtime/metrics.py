@@ -61,6 +61,7 @@ class RunMetrics:
             truth,
             cross_track_rms=math.sqrt(self._squared_offsets / samples) if samples else None,
             speed=truth.distance / time if time else None,
+            net_speed=truth.net_distance / time if time and truth.net_distance else None,
         )
 
     def note_clipping(self, mover: NodeSpec | None) -> None:

@@ -12,7 +12,14 @@ from ...behaviors.estimators.pose import PoseEstimator
 from ...behaviors.tree.spec import NodeSpec
 from ...core.navigation.chassis import place_body
 from ...drivers.dependencies import DependencyError
-from ...drivers.ros.body import DESCRIPTION_TOPIC, WORLD, joint_names, transforms_of, urdf_of
+from ...drivers.ros.body import (
+    DESCRIPTION_TOPIC,
+    WORLD,
+    joint_names,
+    joint_signs,
+    transforms_of,
+    urdf_of,
+)
 from ...drivers.ros.node import RosNode, message_type
 from .execution import Execution
 from .input_feed import parse_input
@@ -23,6 +30,7 @@ POSE_PERIOD, SIGNAL_PERIOD = 0.05, 0.1
 """Seconds between messages of the body's pose, and of each signal."""
 _DELIVERY_TIME = 0.2
 """How long the summary is given to leave before the node is closed, in s."""
+_TWIST = "geometry_msgs/Twist"
 _SIGNAL_TYPES = {"number": "std_msgs/Float64", "truth": "std_msgs/Bool"}
 
 
@@ -43,7 +51,7 @@ class RosBridge(Watcher):
             self._tf = node.publisher("tf2_msgs/TFMessage", "/tf")
         except DependencyError as error:
             self._tf = None
-            logging.getLogger("serpenoid").warning(f"warning: there will be no /tf. {error}")
+            logging.getLogger("serpenoid").warning(f"warning: there is no /tf without {error.name}")
         self._nodes: dict[int, dict[str, Any]] = {}
         self._has_tree_changed = False
         self._pose_due = self._signals_due = -math.inf
@@ -59,7 +67,8 @@ class RosBridge(Watcher):
         }
         self._description.publish(_text(urdf_of(mission.robot)))
         node.subscribe("std_msgs/String", "~/input", self._take_input, 100, reliable=True)
-        node.subscribe("geometry_msgs/Twist", "cmd_vel", self._take_velocity, depth=1)
+        self._velocities = node.subscribe(_TWIST, "cmd_vel", self._take_velocity, depth=1)
+        self._is_stamped = False
         execution.input_feed.remote.connect()
 
     def node_changed(self, spec: NodeSpec, status: Status, reason: str | None) -> None:
@@ -74,8 +83,9 @@ class RosBridge(Watcher):
     def ticked(self, execution: Execution) -> None:
         observation, header = execution.run.observation, self._node.header(WORLD)
         states = message_type("sensor_msgs/JointState")(header=header, name=self._names)
-        states.position = observation.angles.tolist()
-        states.effort = [] if observation.torques is None else observation.torques.tolist()
+        signs, torques = joint_signs(execution.mission.robot), observation.torques
+        states.position = (signs * observation.angles).tolist()
+        states.effort = [] if torques is None else (signs * torques).tolist()
         self._states.publish(states)
         if observation.time >= self._pose_due:
             self._pose_due = observation.time + POSE_PERIOD
@@ -84,6 +94,7 @@ class RosBridge(Watcher):
             self._signals_due = observation.time + SIGNAL_PERIOD - 1e-6
             self._publish_signals()
             self._publish_tree()
+            self._match_velocity_type()
         self._node.poll()
 
     def finished(self, summary: Summary) -> None:
@@ -146,6 +157,14 @@ class RosBridge(Watcher):
             self._execution.input_feed.post(*parse_input(self._execution.mission, name, value))
         except ValueError as error:
             self._execution.run.log(f"an input is ignored: {error}")
+
+    def _match_velocity_type(self) -> None:
+        """Change to TwistStamped if that is what is sent. A node takes one type on a topic."""
+        node, stamped = self._node, f"{_TWIST}Stamped"
+        if not self._is_stamped and node.type_on("cmd_vel") == stamped:
+            self._is_stamped = True
+            node.unsubscribe(self._velocities)
+            node.subscribe(stamped, "cmd_vel", lambda got: self._take_velocity(got.twist), depth=1)
 
     def _take_velocity(self, message: Any) -> None:
         if math.isfinite(message.linear.x) and math.isfinite(message.angular.z):

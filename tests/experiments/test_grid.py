@@ -1,5 +1,6 @@
 import csv
 import json
+import math
 import shutil
 from pathlib import Path
 from xml.etree import ElementTree
@@ -7,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from serpenoid.experiments.sweeps.grid import Grid
+from serpenoid.missions import run
 
 STUDY = """
     params: {A: 30 deg, f: 0.5 Hz}
@@ -60,8 +62,44 @@ def test_each_cell_has_the_same_seeds_and_equals_its_single_run(serpenoid, write
     assert "<option>$reached (m)" in page
     first = ElementTree.fromstring(page[page.index("<svg") : page.index("</svg>") + 6])
     marks = [each.get("class") for each in first]
-    assert (marks.count("inside"), marks.count("warned"), marks.count("bad")) == (4, 2, 2)
-    assert "has changed" in serpenoid(*sweep, "--grid", "world.friction=0.5").err
+    assert (marks.count("inside"), marks.count("warned"), marks.count("bad")) == (4, 3, 3)
+    assert "from the keys A, f" in serpenoid(*sweep, "--grid", "world.friction=0.5").err
+
+
+def test_a_grid_can_grow_after_a_spreadsheet_has_saved_its_table(serpenoid, write, tmp_path):
+    sweep = ("sweep", write(STUDY), "--runs", 1, "--out", "o", "--json")
+    serpenoid(*sweep, "--grid", "A=20deg,30deg", "--grid", "f=1Hz")
+    table = tmp_path / "o/runs.csv"
+    header, *lines = (
+        table.read_text().replace("0.3490658503988659,1.0", "0.34906585,1").splitlines()
+    )
+    table.write_text("".join(f"{n},{line}\r\n" for n, line in enumerate([header, *lines])))
+    ran = serpenoid(*sweep, "--grid", "f=1 Hz,0.5 Hz", "--grid", "A=20 deg")
+    assert "resuming: 1 of 2" in ran.err and "keeps 1 runs" in ran.err
+    assert [(row["0"], row["grid.f"]) for row in rows_in(tmp_path / "o")] == [
+        ("1", "1"), ("2", "1.0"), ("", "0.5"),
+    ]  # fmt: skip
+
+
+def test_a_gait_that_a_parameter_rules_out_is_not_warned_of(mission):
+    text = """
+        params: {gait: a}
+        tree:
+          fallback:
+            - {conical_sidewinding: {frequency: 9 Hz, duration: 1 s}, require: $gait == b}
+            - {wait: 1 s, require: $gait == a}
+    """
+    assert not mission(text).warnings
+    assert "clipped" in mission(text, set={"gait": "b"}).warnings[0].message
+
+
+def test_a_small_wave_lifts_less_and_so_still_travels(mission):
+    truth = run(mission("tree: {conical_sidewinding: {amplitude: 20 deg, duration: 5 s}}")).truth
+    assert truth.net_distance == pytest.approx(math.hypot(*truth.position[:2]), abs=0.01)
+    assert 0.85 * truth.speed < truth.net_speed < truth.speed
+    assert truth.net_cost_of_transport == pytest.approx(
+        truth.cost_of_transport * truth.speed / truth.net_speed
+    )
 
 
 def test_a_key_may_be_the_robot(serpenoid, write):
@@ -82,6 +120,10 @@ def test_a_key_may_be_the_robot(serpenoid, write):
         (["--grid", "A=20deg,30 kg"], "the cell A=30 kg cannot run"),
         (["--grid", "B=1,2"], "neither a parameter nor a path"),
         (["--grid", "robot=sts12,nobody"], "the cell robot=nobody cannot run"),
+        (["--grid", "A=10deg:50deg:10deg"], "takes no range"),
+        (["--grid", "A=20deg..40deg"], "takes no range"),
+        (["--grid", "f=0,5Hz"], "write decimals with a point"),
+        (["--grid", "A=20deg,30deg", "--set", "tree={wait: 1 s}"], "nothing uses $A"),
         (["--grid", "A"], "needs KEY=A,B,C"),
         (["--grid", "A=1,,2"], "needs KEY=A,B,C"),
         (["--grid", "f=1,2", "--grid", "f=3"], "twice"),

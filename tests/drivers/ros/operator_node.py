@@ -1,10 +1,10 @@
-"""A plain rclpy node: it drives by cmd_vel for 40 cm, ends the run, and prints what it heard."""
+"""A plain rclpy node: it steers by both types of cmd_vel, ends the run, and prints what it got."""
 
 import json
 import math
 
 import rclpy
-from geometry_msgs.msg import PoseStamped, Twist
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64, String
@@ -35,6 +35,10 @@ velocity, inputs = (
 ahead = Twist()
 ahead.linear.x = 0.3
 timer = node.create_timer(0.05, lambda: velocity.publish(ahead))
+while math.dist(heard["pose"], (2, 1)) < 0.15:
+    rclpy.spin_once(node)
+node.destroy_publisher(velocity)
+velocity, ahead = node.create_publisher(TwistStamped, "/cmd_vel", 1), TwistStamped(twist=ahead)
 while math.dist(heard["pose"], (2, 1)) < 0.4 or not inputs.get_subscription_count():
     rclpy.spin_once(node)
 timer.cancel()

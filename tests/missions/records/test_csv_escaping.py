@@ -9,6 +9,7 @@ from serpenoid.experiments.sweeps.grid import Grid
 from serpenoid.experiments.sweeps.job import Outcome
 from serpenoid.experiments.sweeps.rows import Row
 from serpenoid.experiments.sweeps.store import Store
+from serpenoid.missions.language.mission import Recipe
 from serpenoid.missions.records.csv_escaping import escape_formula, unescape_formula
 
 
@@ -29,7 +30,7 @@ def test_escaping_is_reversible(text):
 
 
 def test_a_sweep_reads_back_what_it_escaped(tmp_path):
-    job = SimpleNamespace(grid=Grid(), cells=[()], fingerprint=lambda: "same")
+    job = SimpleNamespace(grid=Grid(), cells=[()], fingerprint=lambda: "same", recipe=Recipe("m"))
     row = Row(0, "failure", reason="'a' is false", node="=near", drawn={"side": "-left"})
     with closing(Store(tmp_path, "mission", job, ["side"], [])) as store:
         store.add(Outcome(row))

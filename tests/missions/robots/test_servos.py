@@ -89,3 +89,8 @@ def test_bad_values_are_refused(key, value, message):
 def test_warnings(name, settings, message):
     assert load(name).warnings == ()
     assert any(message in warning.message for warning in load(name, set=settings).warnings)
+
+
+def test_a_guard_on_what_the_servos_never_report_is_refused(mission):
+    with pytest.raises(MissionError, match=r"robot\.temperature needs feedback"):
+        mission("{robot: hobby8, tree: {wait: 1 s, while: robot.temperature < 70 degC}}")
