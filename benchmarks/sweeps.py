@@ -16,7 +16,7 @@ params: {A: 30 deg, f: 0.5 Hz}
 vary: {world.friction: {between: [0.4, 0.9]}}
 tree: {conical_sidewinding: {amplitude: $A, frequency: $f, duration: 10 s}}
 """
-GRID = ["--grid", "A=20deg,25deg,30deg,35deg,40deg", "--grid", "f=0.25,0.5,0.75,1,1.5"]
+GRID = ["--grid", "A=20deg,25deg,30deg,35deg,40deg", "--grid", "f=0.25Hz,0.5Hz,0.75Hz,1Hz,1.5Hz"]
 
 
 def measure(folder: Path) -> Iterator[Row]:

@@ -55,10 +55,6 @@ class Grid:
                 raise SweepError(f"--grid gives {key} twice. List all its values together")
             if len(texts) == 1 and _RANGE.fullmatch(texts[0]):
                 raise SweepError(f"--grid takes no range. List the values of {key}, with commas")
-            if any(a.isdecimal() and _QUANTITY.fullmatch(b) for a, b in pairwise(texts)):
-                raise SweepError(
-                    f"--grid {key}: give each value its unit, and write decimals with a point"
-                )
             axes[key] = texts
         if (count := math.prod(map(len, axes.values()))) > MAX_CELLS:
             sides = " × ".join(str(len(texts)) for texts in axes.values())
@@ -78,6 +74,11 @@ class Grid:
 
     def label(self, cell: Cell) -> str:
         return ", ".join(f"{key}={level.text}" for key, level in zip(self.keys, cell, strict=True))
+
+    def has_decimal_comma(self) -> bool:
+        """Whether two values may be one that was split, as 0,5Hz would be."""
+        pairs = (pair for levels in self.levels for pair in pairwise(levels))
+        return any(a.text.isdecimal() and _QUANTITY.fullmatch(b.text) for a, b in pairs)
 
     def find(self, values: Sequence[Any]) -> int | None:
         """The number of the cell with these values, which a spreadsheet may have rounded."""

@@ -146,4 +146,6 @@ class Sweep:
             if not cell:
                 raise
             text = str(error).replace("--set:", "--grid:") if not self._recipe.settings else error
-            raise SweepError(f"the cell {self.grid.label(cell)} cannot run:\n{text}") from None
+            hint = "\nIn a grid, write decimals with a point" * self.grid.has_decimal_comma()
+            label = self.grid.label(cell)
+            raise SweepError(f"the cell {label} cannot run:\n{text}{hint}") from None
