@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..quantities.kinds import LENGTH, Point, show
-from .detours import Detour, fits_at, plan_detour, plan_path
+from .detours import Detour, plan_detour, plan_path
 from .footprint import Footprint
 from .grid_planner import NoPath, check_goal, nearest_room
 from .line_of_sight import SPACING, Path, PlannedPath
@@ -129,18 +129,23 @@ class VirtualTarget:
             self._turning.update(position, heading, aim, around)
 
     def _make_room(self, number: int, around: Surroundings) -> None:
-        """Move a waypoint at which the robot does not fit to the nearest place at which it does."""
-        path = self.path
-        if isinstance(path, PlannedPath) or fits_at(path, number, around, self._footprint):
+        """Move a waypoint at which there is no room to turn, to the nearest place with some."""
+        path, footprint = self.path, self._footprint
+        needed = footprint.radius + footprint.margin / 4
+        if (
+            isinstance(path, PlannedPath)
+            or around.gaps(np.array([path.points[number]]), needed)[0] >= needed
+        ):
             return
         if self._turning is not None and number < len(path.points) - 1:
             return  # Moved back from the threat, it would bring the robot up facing that threat.
         wanted = self._wanted.get(number, path.points[number])
-        if (room := nearest_room(wanted, around, self._footprint)) is not None:
+        room = nearest_room(wanted, around, footprint)
+        if room is None and self._wanted.pop(number, None):
+            self.path = path.with_point(number, wanted)
+        elif room is not None and math.dist(room, path.points[number]) > _GAP_TOLERANCE:
             self._wanted[number] = wanted
             self.path, self.detour = path.with_point(number, room), None
-        elif self._wanted.pop(number, None):
-            self.path = path.with_point(number, wanted)
 
     def _is_as_near_as_is_safe(self, position: Point) -> bool:
         """Whether the robot is beside a moved waypoint, and as near as that to the given one."""
