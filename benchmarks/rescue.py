@@ -53,13 +53,15 @@ def bundled_robot(seeds: int) -> Iterator[Row]:
     cases = [Case(seed, {}) for seed in range(seeds)]
     runs = runs_of("modsnake16", cases)
     truths = [summary.truth for summary in runs if summary.truth]
-    for count, share in dict.fromkeys([(min(seeds, 20), 0.95), (seeds, 0.99)]):
+    for count, share in dict.fromkeys(
+        [(min(seeds, 20), 0.95), (seeds, 0.99 if seeds < 1000 else 0.998)]
+    ):
         good = sum(map(is_good, runs[:count], cases))
         yield Row(
-            f"modsnake16, {count} seeds", f"{good} succeed", f"≥ {share:.0%}", good >= share * count
+            f"modsnake16, {count} seeds", f"{good} succeed", f"≥ {share:.1%}", good >= share * count
         )
     taken = median(summary.time for summary in runs)
-    yield Row("  median mission time", f"{taken:.1f} s", "≤ 50 s", taken <= 50)
+    yield Row("  median mission time", f"{taken:.1f} s", "≤ 42 s", taken <= 42)
     offsets = [truth.cross_track_rms or 0.0 for truth in truths]
     shown = f"{median(offsets):.3f} m (worst {max(offsets):.3f})"
     yield Row("  median cross-track RMS", shown, "≤ 0.10 m", median(offsets) <= 0.1)
