@@ -23,6 +23,7 @@ def test_run_prints_one_object_with_the_promised_keys(serpenoid, write):
         *("position", "max_height", "distance", "min_clearance"),
         *("cross_track_rms", "peak_torque", "effort"),
         *("speed", "energy", "cost_of_transport"),
+        *("net_distance", "net_speed", "net_cost_of_transport"),
     }
     assert summary == {
         "status": "success",

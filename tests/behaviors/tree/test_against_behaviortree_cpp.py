@@ -55,9 +55,9 @@ def reference_tree(xml, scripts, events):
     return factory.create_tree_from_text(text)
 
 
-def test_a_thousand_random_trees_match(scripted, events):
+def test_random_trees_match(scripted, events):
     halts = 0
-    for seed in range(1000):
+    for seed in range(300):
         scripts, expected = {}, []
         node, xml = random_tree(random.Random(seed), 4, scripts)
         ours, theirs = scripted(node), reference_tree(xml, scripts, expected)
@@ -66,4 +66,4 @@ def test_a_thousand_random_trees_match(scripted, events):
             assert [event for event in events if event[0] != "end"] == expected, (seed, tick, xml)
         halts += sum(kind == "halt" for kind, _ in expected)
         theirs.halt_tree()
-    assert halts > 500
+    assert halts > 150

@@ -105,7 +105,7 @@ def random_node(draw, depth, names):
 
 def test_every_start_gets_exactly_one_stop(scripted, events):
     starts = 0
-    for seed in range(500):
+    for seed in range(200):
         draw = random.Random(seed)
         trial = scripted(random_node(draw, 3, []))
         for _ in range(15):

@@ -1,4 +1,6 @@
-import mujoco
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -62,7 +64,10 @@ def test_unstable_physics_is_a_fault_and_leaves_no_litter(tmp_path, monkeypatch,
     assert (list(tmp_path.iterdir()), *capfd.readouterr()) == ([], "", "")
 
 
-def test_a_run_leaves_mujocos_logging_as_it_was(mission):
-    run(mission("tree: {wait: 0.1}"))
-    config = mujoco.MjLogConfig.get()
-    assert config.logto_console and config.logto_file
+def test_a_run_leaves_mujocos_logging_as_it_was(write):
+    # In a process of its own, since a simulator that another test left open keeps MuJoCo quiet.
+    script = (
+        "import sys, mujoco; from serpenoid.missions import load, run; run(load(sys.argv[1]));"
+        "config = mujoco.MjLogConfig.get(); assert config.logto_console and config.logto_file"
+    )
+    subprocess.run([sys.executable, "-c", script, write("tree: {wait: 0.1}")], check=True)

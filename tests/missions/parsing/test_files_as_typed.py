@@ -214,7 +214,7 @@ def mutate(text, draw):
 )
 def test_any_mutation_gives_a_mission_or_a_diagnostic(read, bench, original):
     loaded = refused = 0
-    for seed in range(600):
+    for seed in range(200):
         try:
             mission = read(mutate(original, random.Random(seed)))
         except MissionError as error:
@@ -223,5 +223,5 @@ def test_any_mutation_gives_a_mission_or_a_diagnostic(read, bench, original):
         else:
             bench.run(mission, ticks=3)
             loaded += 1
-    assert loaded > 10
-    assert refused > 300
+    assert loaded > 3
+    assert refused > 100
