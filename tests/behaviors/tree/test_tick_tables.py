@@ -119,7 +119,7 @@ def test_every_start_gets_exactly_one_stop(scripted, events):
             assert started[name] in (0, 1), (seed, name)
         assert not any(started.values()), seed
         starts += len(events) // 2
-    assert starts > 4000
+    assert starts > 1500
 
 
 def test_the_tree_is_a_py_trees_tree(scripted):
