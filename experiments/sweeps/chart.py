@@ -97,5 +97,5 @@ class Chart:
 
 def _short(text: str) -> str:
     """A value as a label: short, and with a space before its unit."""
-    text = re.sub(r"^([-\d.]+)([a-df-zA-Z]+)$", r"\1 \2", text)
+    text = re.sub(r"^([-\d.]+)([a-zA-Z]+)$", r"\1 \2", text)
     return text if len(text) <= 14 else f"{text[:6]}…{text[-7:]}"
