@@ -133,6 +133,7 @@ def _check_ages(servos: ServoFamily, now: float) -> None:
     age = ages[missing].max(initial=0)
     if age <= rig.limits.reading_age:
         return
+    missing &= ages > age / 2  # A healthy servo may have missed a few replies just now.
     silent = [rig.label(int(joint)) for joint in np.flatnonzero(missing)]
     who = "every servo" if missing.all() else ", ".join(silent)
     verb = "have" if len(silent) > 1 and not missing.all() else "has"

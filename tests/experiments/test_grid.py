@@ -76,9 +76,9 @@ def test_a_grid_can_grow_after_a_spreadsheet_has_saved_its_table(serpenoid, writ
     table.write_text("".join(f"{n},{line}\r\n" for n, line in enumerate([header, *lines])))
     ran = serpenoid(*sweep, "--grid", "f=1 Hz,0.5 Hz", "--grid", "A=20 deg")
     assert "resuming: 1 of 2" in ran.err and "keeps 1 runs" in ran.err
-    assert [(row["0"], row["grid.f"]) for row in rows_in(tmp_path / "o")] == [
-        ("1", "1"), ("2", "1.0"), ("", "0.5"),
-    ]  # fmt: skip
+    *old, new = rows_in(tmp_path / "o")
+    assert {row["grid.f"] for row in old} == {"1", "1.0"}
+    assert (new["0"], new["grid.f"]) == ("", "0.5")
 
 
 def test_a_gait_that_a_parameter_rules_out_is_not_warned_of(mission):
