@@ -34,6 +34,14 @@ AllowPlugins = Annotated[
 Ros = Annotated[
     bool, typer.Option("--ros", help="Publish the run on ROS 2, and take inputs and cmd_vel.")
 ]
+RigToDrive = Annotated[
+    str | None,
+    typer.Option("--rig", metavar="FILE", help="Drive the real robot that this describes."),
+]
+RecordTo = Annotated[
+    str | None, typer.Option("--record", metavar="FILE", help="Record here, and not under runs/.")
+]
+NoRecord = Annotated[bool, typer.Option("--no-record", help="Write no record.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 
 
@@ -43,6 +51,13 @@ def read_settings(settings: list[str] | None) -> dict[str, str]:
         if "=" not in setting:
             refuse(f"--set needs KEY=VALUE, such as height=1.5m, not '{setting}'")
     return dict(setting.split("=", 1) for setting in settings or ())
+
+
+def read_record_options(record: str | None, no_record: bool) -> str | bool:
+    """Where to record: a path, True for the usual place, or False for nowhere."""
+    if record is not None and no_record:
+        refuse("give --record or --no-record, not both")
+    return not no_record if record is None else record
 
 
 def protect_inputs(output: Path) -> None:

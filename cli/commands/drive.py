@@ -5,8 +5,20 @@ from typing import Annotated
 
 import typer
 
-from ..exits import BY_STATUS, refuse
-from ..options import AsJson, Plugins, RobotName, Ros, Seed, Settings, read_settings
+from ..exits import BY_STATUS
+from ..options import (
+    AsJson,
+    NoRecord,
+    Plugins,
+    RecordTo,
+    RigToDrive,
+    RobotName,
+    Ros,
+    Seed,
+    Settings,
+    read_record_options,
+    read_settings,
+)
 from ..viewing import Host, NoBrowser, Port
 from . import RUNNING
 
@@ -19,16 +31,12 @@ def command(
         typer.Argument(metavar="[MISSION]", help="Take the robot and the world from this mission."),
     ] = None,
     robot: RobotName = None,
-    rig: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Drive the real robot that this describes.")
-    ] = None,
+    rig: RigToDrive = None,
     settings: Settings = None,
     seed: Seed = None,
     plugins: Plugins = None,
-    record: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Record here, and not under runs/.")
-    ] = None,
-    no_record: Annotated[bool, typer.Option("--no-record", help="Write no record.")] = False,
+    record: RecordTo = None,
+    no_record: NoRecord = False,
     host: Host = "127.0.0.1",
     port: Port = 0,
     no_browser: NoBrowser = False,
@@ -47,8 +55,7 @@ def command(
     from ..drivers import choose_driver
     from ..live import in_real_time, live_view, ros_bridge
 
-    if record is not None and no_record:
-        refuse("give --record or --no-record, not both")
+    place = read_record_options(record, no_record)
     changes = {"time_limit": "86400 s"}
     if mission is not None:
         changes["tree"] = "teleop"
@@ -65,7 +72,7 @@ def command(
             make_driver if rig else in_real_time(make_driver),
             [*watchers, PlainLines()],
             owns_process=True,
-            record=not no_record if record is None else record,
+            record=place,
         )
     print_summary(loaded, summary, as_json)
     raise typer.Exit(BY_STATUS[summary.status])

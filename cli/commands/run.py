@@ -6,7 +6,20 @@ from typing import Annotated
 import typer
 
 from ..exits import BY_STATUS, refuse
-from ..options import AsJson, MissionName, Plugins, RobotName, Ros, Seed, Settings, load_mission
+from ..options import (
+    AsJson,
+    MissionName,
+    NoRecord,
+    Plugins,
+    RecordTo,
+    RigToDrive,
+    RobotName,
+    Ros,
+    Seed,
+    Settings,
+    load_mission,
+    read_record_options,
+)
 from ..viewing import Host, NoBrowser, Port
 from . import RUNNING
 
@@ -19,16 +32,12 @@ def command(
     seed: Seed = None,
     robot: RobotName = None,
     plugins: Plugins = None,
-    rig: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Drive the real robot that this describes.")
-    ] = None,
+    rig: RigToDrive = None,
     driver: Annotated[
         str | None, typer.Option(metavar="NAME", help="Use a driver from a plugin.")
     ] = None,
-    record: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Record here, and not under runs/.")
-    ] = None,
-    no_record: Annotated[bool, typer.Option("--no-record", help="Write no record.")] = False,
+    record: RecordTo = None,
+    no_record: NoRecord = False,
     view: Annotated[
         bool, typer.Option("--view", help="Watch and steer it in the browser, in real time.")
     ] = False,
@@ -51,13 +60,11 @@ def command(
     from ..drivers import choose_driver
     from ..typed_inputs import TypedInputs
 
-    if record is not None and no_record:
-        refuse("give --record or --no-record, not both")
+    place = read_record_options(record, no_record)
     if paused and not view:
         refuse("--paused needs --view, since only the page can resume the run")
     loaded = load_mission(mission, settings, robot, plugins, seed)
     make_driver = choose_driver(loaded, rig, driver)
-    place = not no_record if record is None else record
     with ExitStack() as stack:
         typed = TypedInputs(loaded)
         watchers = [typed, progress_display(typed.is_terminal)]

@@ -5,9 +5,11 @@ from functools import cached_property
 from statistics import fmean, mode
 from typing import Annotated, Any, Self
 
+import numpy as np
 from annotated_types import Ge, Le
 from pydantic import Field, model_validator
 
+from ..arrays import Array
 from .base import Description, FieldError
 from .calibration import Calibration
 from .chain import Chain, axes_of, layout_name
@@ -130,6 +132,11 @@ class Robot(Description):
         vars(copy).pop("chain", None)
         vars(copy).pop("why_flat", None)
         return copy
+
+    @property
+    def joint_signs(self) -> Array:
+        """`signs`, with its default filled in: what turns our angles into the hardware's."""
+        return np.array(self.signs or [1] * self.joints, float)
 
     @property
     def layout_name(self) -> str:

@@ -104,7 +104,7 @@ def _detour_in_arcs(
     leg = next(number for number in numbers if path.marks[number] >= rejoin)
     on_the_way = range(path.target, leg)
     # The search's grid must have room at a waypoint itself, and not only somewhere near it.
-    needed = footprint.radius + footprint.margin / 4
+    needed = footprint.waypoint_gap
     gaps = around.gaps(np.array(path.points), needed)
     visited = [number for number in on_the_way if gaps[number] >= needed]
     goals = [*(path.points[n] for n in visited), path.point_at(rejoin)]

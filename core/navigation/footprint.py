@@ -67,6 +67,11 @@ class Footprint(NamedTuple):
         return self.radius + 0.15 * self.margin
 
     @property
+    def waypoint_gap(self) -> float:
+        """Below this gap a waypoint is crowded, and is moved or left out."""
+        return self.radius + self.margin / 4
+
+    @property
     def least_gap(self) -> float:
         """How far the line of its narrowest gait must be from restricted places."""
         return self.narrow_gaits[-1].radius if self.narrow_gaits else self.radius

@@ -131,7 +131,7 @@ class VirtualTarget:
     def _make_room(self, number: int, around: Surroundings) -> None:
         """Move a waypoint at which there is no room to turn, to the nearest place with some."""
         path, footprint = self.path, self._footprint
-        needed = footprint.radius + footprint.margin / 4
+        needed = footprint.waypoint_gap
         if (
             isinstance(path, PlannedPath)
             or around.gaps(np.array([path.points[number]]), needed)[0] >= needed

@@ -11,7 +11,7 @@ from ...core.kinematics import NOSE_FRAME, quaternion_of, rotation_of
 from ...core.messages import Command
 from ..driver import Setup
 from ..rig.description import Rig
-from ..ros.body import WORLD, joint_names, joint_signs
+from ..ros.body import WORLD, joint_names
 from ..ros.node import RosNode, message_type
 from ..sim import Simulator
 from .robot import true_state
@@ -32,7 +32,7 @@ class RosRobot:
     def __init__(self, setup: Setup) -> None:
         robot, sensors = setup.robot, setup.robot.sensors
         self._setup, self._names, self._link = setup, joint_names(robot), robot.joints // 2
-        self._signs = joint_signs(robot)
+        self._signs = robot.joint_signs
         parts: dict[str, Any] = {"family": "ros", "servos": [{"name": n} for n in self._names]}
         if sensors.tracker != "none":
             parts["pose"] = {"topic": _POSE_TOPIC, "link": self._link + 1, "height": sensors.height}

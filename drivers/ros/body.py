@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.sax.saxutils import quoteattr
 
-import numpy as np
-
 from ...core.arrays import Array
 from ...core.descriptions.parts import Link
 from ...core.descriptions.robot import Robot
@@ -38,11 +36,6 @@ def joint_names(robot: Robot) -> list[str]:
     return list(robot.joint_names or (f"joint{n}" for n in range(1, robot.joints + 1)))
 
 
-def joint_signs(robot: Robot) -> Array:
-    """What turns our angles into those of the robot's own description."""
-    return np.array(robot.signs or [1] * robot.joints, float)
-
-
 def transforms_of(robot: Robot, points: Array, frames: Array) -> Iterator[Transform]:
     """The tree for a backbone and the links' (links, 3, 3) orientations, both in the world."""
     yield Transform(
@@ -59,7 +52,7 @@ def urdf_of(robot: Robot) -> str:
     links, servo = robot.chain.links, robot.servo
     parts = [_link(number, link) for number, link in enumerate(links)]
     limits = f'lower="{-servo.range}" upper="{servo.range}" effort="{servo.torque}"'
-    axes = joint_axes(robot) * joint_signs(robot)[:, None] + 0.0
+    axes = joint_axes(robot) * robot.joint_signs[:, None] + 0.0
     for n, (name, axis) in enumerate(zip(joint_names(robot), axes, strict=True)):
         parts.append(
             f'<joint name={quoteattr(name)} type="revolute"><parent link="{link_name(n)}"/>'

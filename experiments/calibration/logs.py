@@ -136,7 +136,7 @@ def _read_csv(path: str, robot: Robot, notes: list[str]) -> Series:
     if not by_name and len(numbered) == len(others):
         others, order = [numbered[number] for number in sorted(numbered)], "by their numbers"
     # A log has the hardware's own signs.
-    angles = table[:, others] * (robot.signs or 1)
+    angles = table[:, others] * robot.joint_signs
     heading = " ".join(names[n] for n in others).lower()
     peak = float(np.nanmax(np.abs(angles)))
     in_degrees = "rad" not in heading and (

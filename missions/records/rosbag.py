@@ -20,7 +20,6 @@ from ...drivers.ros.body import (
     DESCRIPTION_TOPIC,
     Transform,
     joint_names,
-    joint_signs,
     transforms_of,
     urdf_of,
 )
@@ -97,7 +96,7 @@ class _Messages:
 
     def _joint_states(self) -> Iterator[_Entry]:
         observed, names, none = self._record.observation, joint_names(self._robot), np.zeros(0)
-        signs = joint_signs(self._robot)
+        signs = self._robot.joint_signs
         for row, angles in enumerate(signs * each for each in observed.get("angles", ())):
             torques = signs * observed["torques"][row] if "torques" in observed else none
             time, kind = self._date(observed["time"][row]), self._types[_TYPES["/joint_states"]]

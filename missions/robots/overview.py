@@ -38,7 +38,7 @@ def overview(robot: Robot) -> dict[str, Any]:
         "links": [link.model_dump() for link in links],
         "servo": robot.servo.model_dump() | {"lag": robot.servo.lag},
         "skin": robot.skin and robot.skin.model_dump(),
-        "signs": list(robot.signs or [1] * robot.joints),
+        "signs": robot.joint_signs.astype(int).tolist(),
         "joint_names": robot.joint_names and list(robot.joint_names),
         "is_calibrated": robot.gaits.fitted_to is not None,
         "sensors": robot.sensors.model_dump() | {"feedback": robot.has_feedback},

@@ -16,7 +16,6 @@ from ...drivers.ros.body import (
     DESCRIPTION_TOPIC,
     WORLD,
     joint_names,
-    joint_signs,
     transforms_of,
     urdf_of,
 )
@@ -83,7 +82,7 @@ class RosBridge(Watcher):
     def ticked(self, execution: Execution) -> None:
         observation, header = execution.run.observation, self._node.header(WORLD)
         states = message_type("sensor_msgs/JointState")(header=header, name=self._names)
-        signs, torques = joint_signs(execution.mission.robot), observation.torques
+        signs, torques = execution.mission.robot.joint_signs, observation.torques
         states.position = (signs * observation.angles).tolist()
         states.effort = [] if torques is None else (signs * torques).tolist()
         self._states.publish(states)
