@@ -1,6 +1,11 @@
-"""The array type and the small functions on numbers that everything shares."""
+"""The array type and the small functions on numbers that everything shares.
+
+On a few joints, NumPy's time goes in being called. So code that runs on every tick makes few calls,
+uses `dot`, which costs a third of `@`, and keeps its constants as arrays, which halves a product.
+"""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,14 +20,26 @@ def wrap(angle: float) -> float:
 
 def clamp(value: float, low: float, high: float) -> float:
     """The number nearest to `value` from `low` to `high`."""
-    return min(max(value, low), high)
+    value = low if low > value else value
+    return high if high < value else value
 
 
-def clip(values: Array, low: Array | float, high: Array | float) -> Array:
-    """`clamp` for an array. On a few joints, NumPy's own `clip` takes twice as long."""
+def clip_size(values: Array, most: float) -> Array:
+    """The values nearest to these that are within ±`most`."""
+    low, high = _bounds(most)
     return np.minimum(np.maximum(values, low), high)
+
+
+@lru_cache(maxsize=16)
+def _bounds(most: float) -> tuple[Array, Array]:
+    return np.array(-most), np.array(most)
+
+
+def weighted_sum(rows: Array, *weights: float) -> Array:
+    """The first row times the first weight, plus the second times the second, and so on."""
+    return np.array(weights).dot(rows)
 
 
 def whole_nanoseconds(seconds: float) -> float:
     """A time rounded to nanoseconds, so that fifty ticks of 0.02 s are exactly 1 s."""
-    return round(seconds * 1e9) / 1e9 if math.isfinite(seconds) else seconds
+    return (seconds * 1e9 + 0.5) // 1 / 1e9 if -math.inf < seconds < math.inf else seconds

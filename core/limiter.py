@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .arrays import Array, clip
+from .arrays import Array, clip_size
 from .descriptions.servo import Servo
 
 
@@ -16,8 +16,8 @@ def limit(wanted: Array, last: Array, servo: Servo, dt: float) -> Array:
     """
     if wanted.shape != last.shape:
         raise ValueError(f"{len(last)} joint angles are needed, but the shape is {wanted.shape}")
-    if not math.isfinite(wanted @ wanted) and not np.isfinite(wanted).all():
+    if not math.isfinite(wanted.dot(wanted)) and not np.isfinite(wanted).all():
         joint = int(np.isfinite(wanted).argmin())
         raise ValueError(f"the angle for joint {joint + 1} is {wanted[joint]}")
-    step = servo.speed * dt
-    return clip(clip(wanted, -servo.range, servo.range), last - step, last + step)
+    step = np.array(servo.speed * dt)
+    return np.minimum(np.maximum(clip_size(wanted, servo.range), last - step), last + step)

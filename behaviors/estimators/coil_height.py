@@ -43,7 +43,7 @@ class CoilHeight:
         """The time, the count and that distance when the present resistance began."""
 
     def update(self, observation: Observation, rolled: float, base: float) -> None:
-        """Count the metres rolled upward since the last tick, and take in any new heights.
+        """Count the metres rolled upward since the last call, and take in any new heights.
 
         `base` is the height of the ground at the pole's foot, in m.
         """

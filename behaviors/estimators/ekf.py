@@ -19,10 +19,12 @@ from ..estimator import Estimator, signal
 from .coil_height import FLOOR_DEPTH, CoilHeight
 from .pose import PoseEstimator
 
-UPDATE_PERIOD = 0.03
-"""Seconds between updates of the filter: every second tick at 50 Hz. The paper's ran at 20 Hz."""
-IDLE_PERIOD = 0.1
-"""Seconds between fits while no helix is driven and no pole is held."""
+UPDATE_PERIOD = 0.049
+"""The least seconds between updates of the filter: the paper's 20 Hz, or a third of 50 Hz."""
+IDLE_PERIOD = 0.19
+"""The same between fits while no helix is driven and no pole is held."""
+LOAD_SMOOTHING = 0.08
+"""The time constant of `foot_load`, in s."""
 MIN_SQUEEZE = 0.012
 """The least shortfall of amplitude that shows a pole, in rad. An empty coil has less."""
 SLACK_DEBOUNCE = 0.25
@@ -68,25 +70,26 @@ class CoilEstimator(Estimator):
         self._filter = CoilFilter(run.observation.angles, self.noise, run.robot.chain)
         self._fitted_at = self._slack_since = -math.inf
         self._moved_at = run.observation.time
-        self._squeeze = self._progress = 0.0
+        self._squeeze = self._progress = self._fitted_phase = 0.0
         self._height = CoilHeight(self.start_height or 0.0, self._pose.stale_after)
         self._diameter: float | None = None
         self._climb_scale = climb_scale(run.robot)
         self._is_coiled = self._is_aloft = self._is_stalled = self._is_measured = False
 
     def update(self, run: Context) -> None:
-        observation, before, was_coiled = run.observation, self.coil.phase, self._is_coiled
-        is_helix = self._is_coiled or isinstance(run.command.gait, HelixParameters)
-        if observation.time - self._fitted_at >= (UPDATE_PERIOD if is_helix else IDLE_PERIOD):
-            self._fit(run, is_helix)
-        elif is_helix:
-            self._filter.predict(run.dt)
-        else:
+        was_coiled, dt = self._is_coiled, run.observation.time - self._fitted_at
+        is_helix = was_coiled or isinstance(run.command.gait, HelixParameters)
+        if dt < (UPDATE_PERIOD if is_helix else IDLE_PERIOD):
+            if is_helix:
+                self._filter.predict(run.dt)
             return
-        rolled = self.coil.phase - before if run.ticks else 0.0
-        self._detect_stall(run, rolled)
+        dt, self._fitted_at = dt if run.ticks else run.dt, run.observation.time
+        self._fit(run, is_helix, dt)
+        rolled = self.coil.phase - self._fitted_phase if run.ticks else 0.0
+        self._fitted_phase = self.coil.phase
+        self._detect_stall(run, rolled, dt)
         if self._is_coiled:
-            self._update_height(run, rolled)
+            self._update_height(run, rolled, dt)
         elif was_coiled or not run.ticks:
             self._height, self._is_aloft = CoilHeight(0.0, self._pose.stale_after), False
 
@@ -118,7 +121,7 @@ class CoilEstimator(Estimator):
         """Whether something forces the coil out of shape. One limp joint does not count."""
         return self._filter.residual > BENT_RESIDUAL
 
-    def _fit(self, run: Context, is_helix: bool) -> None:
+    def _fit(self, run: Context, is_helix: bool, dt: float) -> None:
         observation = run.observation
         if is_helix:
             fresh = (
@@ -129,12 +132,12 @@ class CoilEstimator(Estimator):
             self._filter.update(observation.angles, run.dt, fresh)
         else:
             self._filter.restart(observation.angles)
-        self._fitted_at = observation.time
         self._detect_pole(run)
         flattening = 0.0
         if self._is_coiled and not self._height.is_measured:
             flattening = end_flattening(run.robot.chain, self.coil, self.errors, self.is_head_up)
-        self.foot_load += 0.4 * (flattening / FLOOR_FLATTENING - self.foot_load)
+        share = -math.expm1(-dt / LOAD_SMOOTHING)
+        self.foot_load += share * (flattening / FLOOR_FLATTENING - self.foot_load)
 
     def _detect_pole(self, run: Context) -> None:
         """A pole shows as a well-formed coil that cannot close as far as it is told to."""
@@ -144,7 +147,7 @@ class CoilEstimator(Estimator):
             if (outlier := self._filter.outlier) is not None:
                 goals, angles = np.delete(goals, outlier), np.delete(angles, outlier)
             # Only the part of the goals that is in phase with the body counts. The rest rolls it.
-            self._squeeze = coil.amplitude * (float(goals @ angles) / float(angles @ angles) - 1)
+            self._squeeze = coil.amplitude * (float(goals.dot(angles) / angles.dot(angles)) - 1)
             # A coil that is still closing lags its command too.
             lag = 0.0 if self._is_coiled else 0.4 * max(self._filter.amplitude_rate, 0.0)
             is_squeezing = self._squeeze - lag > MIN_SQUEEZE
@@ -159,20 +162,20 @@ class CoilEstimator(Estimator):
                 self._diameter = max(inner_diameter(run.robot, amplitude, coil.twist), 0.0)
         self._is_coiled = observation.time - self._slack_since < SLACK_DEBOUNCE
 
-    def _detect_stall(self, run: Context, rolled: float) -> None:
+    def _detect_stall(self, run: Context, rolled: float, dt: float) -> None:
         gait, now = run.command.gait, run.observation.time
         driven = gait.phase_rate if isinstance(gait, HelixParameters) else 0.0
         if not driven or run.command.is_held:
             self._moved_at, self._is_stalled, self._progress = now, False, 0.0
             return
         # The share of the driven rate that is achieved, over the last fifth of a second.
-        self._progress += (rolled / driven - run.dt * self._progress) / max(0.2, run.dt)
+        self._progress += (rolled / driven - dt * self._progress) / max(0.2, dt)
         if self._progress > (0.45 if self._is_stalled else 0.3):
             self._moved_at = now
         # An arc on the floor takes a while to form and to get rolling.
         self._is_stalled = now - self._moved_at > self.stall_after * (1 if run.command.grip else 4)
 
-    def _update_height(self, run: Context, rolled: float) -> None:
+    def _update_height(self, run: Context, rolled: float, dt: float) -> None:
         robot, gait, height = run.robot, run.command.gait, self._height
         foot, margin = standing_height(robot, self.coil), 2 * robot.link.radius
         mounted = gait.height if isinstance(gait, HelixParameters) else None
@@ -184,7 +187,7 @@ class CoilEstimator(Estimator):
         if (body := self._pose.inertial) is not None:
             height.tilt = body.coil_rise()
             if body.is_falling and not height.is_measured:
-                height.value -= body.sinking * run.dt
+                height.value -= body.sinking * dt
         if abs(height.tilt) > margin:
             self.is_head_up = height.tilt > 0
         if height.is_measured:

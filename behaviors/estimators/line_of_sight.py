@@ -44,6 +44,8 @@ class LineOfSight(Estimator):
         self._position: Point | None = None
         self._around: tuple[int, Surroundings] | None = None
         self._look_at = 0.0
+        self._inputs: object = None
+        """What the aim was worked out from."""
         self._given: Path | None = None
         self._progress = WeakKeyDictionary[Path, Path]()
         """For each path that a leaf still keeps, the copy on which the robot had advanced."""
@@ -54,7 +56,7 @@ class LineOfSight(Estimator):
         self.path = self._given = given = run.gait_state.path
         if given is not None and run.gait_state.resumes_path:
             self.path = self.progress_on(given)
-        self._target = self._around = self.detour = self.impasse = None
+        self._target = self._around = self._inputs = self.detour = self.impasse = None
         self.update(run)
 
     def progress_on(self, path: Path) -> Path:
@@ -64,17 +66,26 @@ class LineOfSight(Estimator):
         return self._progress.get(path, path)
 
     def update(self, run: Context) -> None:
-        self.aim, self.must_wait = None, False
         if self.path is None:
+            self.aim, self.must_wait = None, False
             return
-        self._position = position = self._pose.position()
-        if position is None:
-            return
-        if self._target is not None and self.path.arrived:
-            self.aim = self.path.points[-1]
-            return
-        target = self._target = self._target or self._begin(self.path, position)
+        position = self._pose.position()
         heading = run.signal("robot.heading") if self._threats.footprint.turning_radius else None
+        inputs = position, heading, run.gait_state.footing.tread
+        # A camera gives a new position on only one tick in three.
+        is_due = run.time >= self._look_at and not self.path.arrived
+        if is_due or inputs != self._inputs or self._threats.map.movers or self._is_evading:
+            self._inputs, self._position = inputs, position
+            self.aim, self.must_wait = None, False
+            if position is not None:
+                self._follow(run, self.path, position, heading)
+
+    def _follow(self, run: Context, path: Path, position: Point, heading: float | None) -> None:
+        """Advance along the path, and choose the aim."""
+        if self._target is not None and path.arrived:
+            self.aim = path.points[-1]
+            return
+        target = self._target = self._target or self._begin(path, position)
         target.advance(position)
         if run.time >= self._look_at and not target.path.arrived:
             self._look_at = run.time + _LOOK_PERIOD

@@ -38,12 +38,21 @@ def strict(function: Callable[..., Any], operands: Sequence[Expression]) -> Eval
     A NaN that comes of two or more operands, as from ∞ − ∞, is unknown too.
     """
 
-    def evaluate(run: Context) -> Any:
-        values = [operand.evaluate(run) for operand in operands]
-        result = None if None in values else function(*values)
-        return None if len(values) > 1 and math.isnan(result or 0) else result
+    parts = [operand.evaluate for operand in operands]
 
-    return evaluate
+    def of_one(run: Context) -> Any:
+        return None if (value := parts[0](run)) is None else function(value)
+
+    def of_many(run: Context) -> Any:
+        values = []
+        for part in parts:
+            if (value := part(run)) is None:
+                return None
+            values.append(value)
+        result = function(*values)
+        return None if math.isnan(result or 0) else result
+
+    return of_one if len(parts) == 1 else of_many
 
 
 def kleene(decisive: bool, left: Evaluate, right: Evaluate) -> Evaluate:

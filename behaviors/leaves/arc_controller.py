@@ -78,7 +78,7 @@ class ArcController:
         step = rate * run.dt * moving * clamp((run.time - self._formed_at) / 0.5, 0.0, 1.0)
         self._phase += step
         self.rolled += abs(step) * run.robot.link.radius
-        self._propose(coil._replace(phase=self._phase), rate)
+        self._propose(coil.at_phase(self._phase), rate)
 
     def opening(self) -> float:
         """About 1 if it opens the way that it rolls, −1 if the other way, and 0 if unknown.

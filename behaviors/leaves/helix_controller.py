@@ -70,7 +70,7 @@ class HelixController:
     def _coil_in_force(self) -> Coil:
         estimate = self._ekf.coil
         coil = commanded_coil(self._run) or estimate._replace(amplitude=self._squeezing_amplitude())
-        return coil._replace(phase=estimate.phase + wrap(coil.phase - estimate.phase))
+        return coil.at_phase(estimate.phase + wrap(coil.phase - estimate.phase))
 
     def _squeezing_amplitude(self) -> float:
         """The amplitude that squeezes whatever is inside the coil.
@@ -85,7 +85,7 @@ class HelixController:
         snug, front = mounting_coil(robot, diameter), first_front(robot, diameter)
         # This sense of twist lifts the head, and lets the same roll carry on up the pole.
         goal = Coil(0.0, snug.amplitude + MOUNTING_SQUEEZE * self._squeeze, -side * snug.twist)
-        self.coil = first._replace(phase=self._ekf.coil.phase)
+        self.coil = first.at_phase(self._ekf.coil.phase)
         # Enough twist to lift the head comes first. A steep coil's would tip it over, so it waits.
         early = min(1.0, EARLY_TWIST / (robot.joints * snug.twist))
         for share in self._ramp(5.0):
@@ -155,7 +155,7 @@ class HelixController:
     def stand(self) -> None:
         """Stop rolling where the body is, and keep the grip."""
         phase = self.coil.phase
-        self.coil = self.coil._replace(phase=phase + wrap(self._ekf.coil.phase - phase) / 2)
+        self.coil = self.coil.at_phase(phase + wrap(self._ekf.coil.phase - phase) / 2)
         self._roll(0, grip=True)
 
     def _follow_pole(self) -> None:
@@ -213,7 +213,7 @@ class HelixController:
             lag = (robot.servo.lag + 2 * run.dt) * abs(ekf.phase_rate())
             bound = math.atan(PUSH * self._squeeze / amplitude + lag)
             phase, lead = phase - lead + clamp(lead, -bound, bound), clamp(lead, -bound, bound)
-        self.coil = self.coil._replace(phase=phase)
+        self.coil = self.coil.at_phase(phase)
         if front is None:
             angles = self.coil.squeezing(robot.chain, self._squeeze)
         else:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from py_trees.common import Status
 
-from ...core.arrays import Array, clip
+from ...core.arrays import Array, clip_size
 from ...core.climbing.coil import Coil
 from ...core.climbing.gait_parameters import grip_torque
 from ...core.gaits import HelixParameters
@@ -58,8 +58,8 @@ class PoleGait(SpatialGait):
 
 def propose_helix(run: Context, angles: Array, gait: HelixParameters, **flags: bool) -> None:
     """Propose the angles of a rolling helix, within the joints' range. `flags` are `propose`'s."""
-    run.gait_state.is_rolled, most = True, run.robot.servo.range
-    run.propose(clip(angles, -most, most), gait=gait, **flags)
+    run.gait_state.is_rolled = True
+    run.propose(clip_size(angles, run.robot.servo.range), gait=gait, **flags)
 
 
 def commanded_coil(run: Context) -> Coil | None:

@@ -30,7 +30,7 @@ class SlipDetector:
         run, angles = self._run, self._run.observation.angles
         height = run.signal("robot.height") or 0.0
         moved = angles - self._angles
-        shift = math.sqrt(moved @ moved / len(moved))
+        shift = math.sqrt(moved.dot(moved) / len(moved))
         self._angles = self._angles + min(run.dt / SHIFT_MEMORY, 1.0) * moved
         if run.time < self._slipped_at + REACTION_TIME:
             self._height = height

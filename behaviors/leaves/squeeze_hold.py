@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 from annotated_types import Ge
 
-from ...core.arrays import Array, clamp, clip
+from ...core.arrays import Array, clamp, clip_size
 from ...core.climbing.posture import in_pole_frame
 from ...core.climbing.statics import least_grip
 from ...core.gaits import HelixParameters
@@ -113,7 +113,7 @@ class SqueezeHold(PoleGait):
         """Raise the offsets' scale while the servos exert less than `torques`, as worn ones do."""
         if (measured := run.observation.torques) is None:
             return scale
-        share = float(measured @ torques / (torques @ torques))
+        share = float(measured.dot(torques) / torques.dot(torques))
         return clamp(scale + run.dt * _LOAD_GAIN * (1 - share), 1.0, 2.5)
 
     def _solve(self, run: Context, angles: Array) -> tuple[Array | None, str | None]:
@@ -139,8 +139,7 @@ class SqueezeHold(PoleGait):
         return None, warning
 
     def _propose(self, run: Context, goals: Array) -> None:
-        most = run.robot.servo.range
-        run.propose(clip(goals, -most, most), True, self._gait)
+        run.propose(clip_size(goals, run.robot.servo.range), True, self._gait)
 
 
 def _strongest(run: Context, angles: Array) -> Array:

@@ -65,11 +65,31 @@ class ConditionDecorator(Node):
     def __init__(self, spec: NodeSpec, run: Context, child: Node, keys: set[str]) -> None:
         super().__init__(spec, run, [child])
         self._conditions = {key: spec.modifiers[key] for key in keys}
+        self._tested_when_running = [key for key in ("while", "until") if key in keys]
+        self._tested_at_start = [key for key in ("skip_if", "require") if key in keys]
+        self._tested_at_start += self._tested_when_running
 
     def update(self) -> Status:
         self._decided_by = None
-        status = self._update_guarded()
-        if status is FAILURE and self._fires("optional"):
+        run, child = self.run, self.nodes[0]
+        is_running = child.status is RUNNING
+        for key in self._tested_when_running if is_running else self._tested_at_start:
+            condition = self._conditions[key]
+            value = condition.evaluate(run)
+            if key in ("skip_if", "until"):
+                if value:
+                    self._decided_by = key
+                    child.halt()
+                    return SUCCESS
+            elif not value:
+                status = self.fail(condition.why_not(key, value, run, is_running), "condition")
+                child.halt()
+                break
+        else:
+            status = child.step()
+        optional = self._conditions.get("optional") if status is FAILURE else None
+        if optional is not None and optional.evaluate(run):
+            self._decided_by = "optional"
             return SUCCESS
         return status
 
@@ -78,30 +98,6 @@ class ConditionDecorator(Node):
         if key == "optional":
             return f"it is optional, and failed: {self.failure.reason}"
         return f"{key}: {self._conditions[key].text} is true" if key else super().remark()
-
-    def _update_guarded(self) -> Status:
-        modifiers, run, child = self._conditions, self.run, self.nodes[0]
-        starting = child.status is not RUNNING
-        if starting and self._fires("skip_if"):
-            return SUCCESS
-        for key in ("require", "while") if starting else ("while",):
-            if key in modifiers and not (value := modifiers[key].evaluate(run)):
-                reason = modifiers[key].why_not(key, value, run, became=not starting)
-                status = self.fail(reason, "condition")
-                child.halt()
-                return status
-        if self._fires("until"):
-            child.halt()
-            return SUCCESS
-        return child.step()
-
-    def _fires(self, key: str) -> bool:
-        """Whether that modifier is there and true, which makes this a success."""
-        condition = self._conditions.get(key)
-        if condition is None or not condition.evaluate(self.run):
-            return False
-        self._decided_by = key
-        return True
 
 
 class RetryDecorator(Node):

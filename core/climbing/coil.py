@@ -12,10 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, weighted_sum
 from ..descriptions.chain import Chain, as_chain
 from ..descriptions.robot import Robot
 from ..gaits import helix, joint_offsets
+from ..gaits.waves import helix_terms
 
 FRONT_WIDTH = 4
 """Over how many joints a wound part gives way to a trailing one."""
@@ -42,6 +43,10 @@ class Coil(NamedTuple):
     taper: float = 0.0
     """g, which lets one end wind tighter where the pole's diameter changes."""
 
+    def at_phase(self, phase: float) -> "Coil":
+        """The same shape, rolled to another phase."""
+        return Coil(phase, self.amplitude, self.twist, self.taper)
+
     def angles(self, joints: Chain | int) -> Array:
         """The joint angles of this coil, in rad."""
         return helix(joints, *self)
@@ -51,9 +56,9 @@ class Coil(NamedTuple):
 
         Squeezed as hard as the middle, a tip would dig into the pole and buckle the coil.
         """
-        chain = as_chain(joints)
-        envelope = self.amplitude + self.taper * chain.offsets - squeeze * _fading(chain)
-        return envelope * helix(chain, self.phase, 1.0, self.twist)
+        envelope, angle = _squeezing_terms(as_chain(joints))
+        sine = np.sin(weighted_sum(angle, self.phase, self.twist, 1.0))
+        return weighted_sum(envelope, self.amplitude, self.taper, -squeeze) * sine
 
     def trailing(self, joints: Chain | int, front: float) -> Array:
         """The angles with only the head's part wound. Behind c = `front` the tail trails."""
@@ -63,11 +68,12 @@ class Coil(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _fading(chain: Chain) -> Array:
-    """The share of the squeeze that each joint goes without."""
-    c = chain.offsets
+def _squeezing_terms(chain: Chain) -> tuple[Array, Array]:
+    """`helix_terms`, with one more of the envelope: the squeeze that each joint goes without."""
+    c, (envelope, angle) = chain.offsets, helix_terms(chain)
     from_end = np.minimum(c - c.min(), c.max() - c)
-    return np.maximum(1 - (from_end - 0.5) / min(END_WIDTH, chain.joints / 6), 0)
+    fading = np.maximum(1 - (from_end - 0.5) / min(END_WIDTH, chain.joints / 6), 0)
+    return np.vstack([envelope, chain.weights * fading]), angle
 
 
 def inner_diameter(robot: Robot, amplitude: float, twist: float) -> float:
@@ -75,10 +81,9 @@ def inner_diameter(robot: Robot, amplitude: float, twist: float) -> float:
     half = min(amplitude, 3.0) / 2
     if half < 1e-6:
         return math.inf
-    radius = (
-        robot.chain.spacing * math.sin(half) * math.cos(half) / (math.sin(half) ** 2 + twist**2)
-    )
-    return 2 * (radius + POLYGON_CLEARANCE * robot.chain.spacing - robot.link.rolling_radius)
+    link, sine = robot.chain.spacing, math.sin(half)
+    radius = link * sine * math.cos(half) / (sine**2 + twist**2)
+    return 2 * (radius + POLYGON_CLEARANCE * link - robot.link.rolling_radius)
 
 
 def snug_coil(robot: Robot, diameter: float, pitch: float) -> Coil:
@@ -91,9 +96,8 @@ def snug_coil(robot: Robot, diameter: float, pitch: float) -> Coil:
 
 def turns(robot: Robot, coil: Coil) -> float:
     """How many times the body goes round the coil's axis."""
-    return (
-        robot.length / robot.chain.spacing * math.hypot(coil.amplitude / 2, coil.twist) / math.tau
-    )
+    chain = robot.chain
+    return chain.length / chain.spacing * math.hypot(coil.amplitude / 2, coil.twist) / math.tau
 
 
 def slope(coil: Coil) -> float:

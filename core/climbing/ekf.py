@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, wrap
 from ..descriptions.chain import Chain, as_chain
-from ..gaits.waves import helix, helix_shifts
+from ..gaits.waves import helix, helix_shifts, helix_terms
 from .coil import Coil
 
 RATE_DECAY_TIME = 1.0
@@ -33,14 +33,23 @@ A joint this far out, and further than all the rest together, has stopped obeyin
 """
 
 
-def measure(coil: Coil, joints: Chain | int) -> tuple[Array, Array]:
-    """The (joints,) angles of a coil, and their (4, joints) derivatives by its parameters."""
-    chain = as_chain(joints)
-    c, w = chain.offsets, chain.weights
-    along = coil.twist * c + helix_shifts(chain) + coil.phase
-    envelope = coil.taper * c + coil.amplitude
-    wave, by_phase = w * np.sin(along), w * envelope * np.cos(along)
-    return envelope * wave, np.array([by_phase, wave, by_phase * c, wave * c])
+def measure(state: Array, chain: Chain) -> tuple[Array, Array]:
+    """The (joints,) angles of a state, and their (8, joints) derivatives by it: h(x) and Hᵀ.
+
+    The envelope e and the angle a of h = e·sin a are both linear in the state.
+    """
+    e_by_state, a_by_state, shifts = _linear_parts(chain)
+    e, a = state.dot(e_by_state), state.dot(a_by_state) + shifts
+    sine = np.sin(a)
+    return e * sine, e_by_state * sine + a_by_state * (e * np.cos(a))
+
+
+@lru_cache(maxsize=16)
+def _linear_parts(chain: Chain) -> tuple[Array, Array, Array]:
+    envelope, angle = helix_terms(chain)
+    e_by_state, a_by_state = np.zeros((2, 8, chain.joints))
+    e_by_state[[1, 3]], a_by_state[[0, 2]] = envelope, angle[:2]
+    return e_by_state, a_by_state, angle[2]
 
 
 @lru_cache(maxsize=16)
@@ -58,9 +67,9 @@ def fit_coil(angles: Array, chain: Chain | None = None) -> Coil:
     The default chain is an alternating one with equal links.
     """
     bases, fits = _projections(chain or as_chain(len(angles)))
-    shares = bases @ angles
+    shares = bases.dot(angles)
     best = (np.hypot(shares[: len(_TWISTS)], shares[len(_TWISTS) :]) - _TIE_BREAK).argmax()
-    cosine, sine = (fits[best] @ angles).tolist()
+    cosine, sine = fits[best].dot(angles).tolist()
     return Coil(math.atan2(sine, cosine), math.hypot(cosine, sine), float(_TWISTS[best]))
 
 
@@ -75,7 +84,7 @@ def _motion_model(milliseconds: int) -> tuple[Array, Array]:
 
 def _find_outlier(error: Array) -> int | None:
     """The index of the one joint that has stopped obeying, or None."""
-    total = error @ error
+    total = error.dot(error)
     if total < OUTLIER_THRESHOLD**2:
         return None
     worst = int(np.abs(error).argmax())
@@ -98,19 +107,19 @@ class CoilFilter:
     def __init__(self, angles: Array, noise: float, chain: Chain | None = None) -> None:
         """`noise` is how far a joint strays from the ideal shape, in rad."""
         self._chain = chain or as_chain(len(angles))
-        self._noise = noise**2 * _IDENTITY
+        self._noise, self._half_variance = noise**2 * np.eye(8), np.array(noise**2 / 2)
         self._state = np.zeros(8)
         self.restart(angles)
 
     def restart(self, angles: Array) -> None:
         """Forget the past and fit the angles afresh. The phase stays within π of what it was."""
         fitted, before = fit_coil(angles, self._chain), float(self._state[0])
-        self.coil = fitted._replace(phase=before + wrap(fitted.phase - before))
+        self.coil = fitted.at_phase(before + wrap(fitted.phase - before))
         self._state = np.array([*self.coil, 0.0, 0.0, 0.0, 0.0])
         self._covariance, self._predicted_for = INITIAL_COVARIANCE, 0.0
         self.phase_rate = self.amplitude_rate = 0.0
         error = angles - self.coil.angles(self._chain)
-        self.residual = math.sqrt(error @ error / len(angles))
+        self.residual = math.sqrt(error.dot(error) / len(angles))
         """The RMS of what the coil leaves unexplained, in rad, an outlier aside."""
         self.outlier: int | None = None
         """The index of a joint that the last update left out, such as a limp one."""
@@ -120,18 +129,17 @@ class CoilFilter:
 
     def predict(self, dt: float) -> None:
         """Carry the phase forward by `dt` seconds, between two updates."""
-        phase, amplitude, twist, taper = self.coil
-        self.coil = Coil(phase + self.phase_rate * dt, amplitude, twist, taper)
+        self.coil = self.coil.at_phase(self.coil.phase + self.phase_rate * dt)
         self._predicted_for += dt
 
     def update(self, angles: Array, dt: float, fresh: Array | None = None) -> None:
         """Advance by `dt` seconds and take in the angles. `fresh` is 1 or 0 for each joint."""
         dt, self._predicted_for = dt + self._predicted_for, 0.0
         transition, process_noise = _motion_model(round(min(dt, 1.0) * 1000))
-        state = transition @ self._state
-        covariance = transition @ self._covariance @ transition.T + process_noise
+        state = transition.dot(self._state)
+        covariance = transition.dot(self._covariance).dot(transition.T) + process_noise
 
-        expected, jacobian = measure(Coil(*state[:4].tolist()), self._chain)
+        expected, jacobian = measure(state, self._chain)
         error, count = angles - expected, len(angles)
         if fresh is not None:
             error, jacobian, count = error * fresh, jacobian * fresh, max(fresh.sum(), 1)
@@ -139,15 +147,13 @@ class CoilFilter:
         if self.outlier is not None:
             self.outlier_error = float(error[self.outlier])
             error[self.outlier] = jacobian[:, self.outlier] = 0.0
-        # With R = σ²·I the gain needs only a 4 × 4 inverse, however many joints there are:
-        # K = P·Hᵀ·(H·P·Hᵀ + σ²·I)⁻¹ = P·(Hᵀ·H·P + σ²·I)⁻¹·Hᵀ.
-        hth, hty = jacobian @ jacobian.T, jacobian @ error
-        hthp = hth @ covariance[:4]
-        gain = covariance[:, :4] @ np.linalg.inv(hthp[:, :4] + self._noise)
-        step = gain @ hty
+        # With R = σ²·I the gain needs only an 8 × 8 system, however many joints there are:
+        # K = P·Hᵀ·(H·P·Hᵀ + σ²·I)⁻¹ = G·Hᵀ, for G = (P·Hᵀ·H + σ²·I)⁻¹·P. The new P is σ²·G.
+        hth = jacobian.dot(jacobian.T)
+        gain = np.linalg.solve(covariance.dot(hth) + self._noise, covariance)
+        step = gain.dot(jacobian.dot(error))
         state += step
-        covariance -= gain @ hthp
-        covariance = (covariance + covariance.T) / 2
+        covariance = (gain + gain.T) * self._half_variance
         if state[1] < 0:
             # (−A, −g, φ) and (A, g, φ + π) are one shape. Keep the one with A positive.
             signs = np.array([1.0, -1.0] * 4)
@@ -155,11 +161,10 @@ class CoilFilter:
             state[0] += math.pi
 
         self._state, self._covariance = state, covariance
-        *parameters, self.phase_rate, self.amplitude_rate = state[:6].tolist()
-        self.coil = Coil(*parameters)
-        unexplained = error - step[:4] @ jacobian
-        self.errors = unexplained
-        self.residual = math.sqrt(unexplained @ unexplained / count)
+        phase, amplitude, twist, taper, self.phase_rate, self.amplitude_rate, _, _ = state.tolist()
+        self.coil = Coil(phase, amplitude, twist, taper)
+        self.errors = error - step.dot(jacobian)
+        self.residual = math.sqrt(self.errors.dot(self.errors) / count)
         if self.residual > 0.02 + 0.3 * self.coil.amplitude:
             # After a change of gait the filter can settle on a twist that explains nothing.
             self.restart(angles if fresh is None else np.where(fresh, angles, expected))

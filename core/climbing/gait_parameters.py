@@ -28,7 +28,7 @@ MAX_SQUEEZE = 0.5
 
 def max_amplitude(robot: Robot) -> float:
     """The amplitude in rad at which the joint with the longest span reaches its range."""
-    return robot.servo.range / float(robot.chain.weights.max())
+    return robot.servo.range / robot.chain.greatest_weight
 
 
 def arc_amplitude(robot: Robot) -> float:

@@ -49,6 +49,7 @@ class Chain:
         """c, the middle of each joint's span, in spacings from the body's middle to the tail."""
         self.weights = _frozen((spans / spans.mean()).round(9))
         """w, each joint's span over the mean. A joint with more body to bend must bend further."""
+        self.greatest_weight = float(self.weights.max())
 
     def unbent_share(self, axis: Axis) -> float:
         """The longest stretch with no joint of one axis, as a share of the body's length."""

@@ -129,8 +129,8 @@ class Robot(Description):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy, whose chain is worked out afresh."""
         copy = super().model_copy(update=update, deep=deep)
-        vars(copy).pop("chain", None)
-        vars(copy).pop("why_flat", None)
+        for derived in ("chain", "why_flat", "undulates", "length"):
+            vars(copy).pop(derived, None)
         return copy
 
     @property
@@ -152,7 +152,7 @@ class Robot(Description):
             return "runs on wheels, as its 'skin' says"
         return self.chain.why_no_wave("pitch") or self.chain.why_no_wave("yaw")
 
-    @property
+    @cached_property
     def undulates(self) -> bool:
         """Whether it travels head first along the floor, and not sideways."""
         return self.why_flat is not None
@@ -162,7 +162,7 @@ class Robot(Description):
         message = f"{self.name} has {self.joints} joints, not {number:g}"
         return message if number > self.joints else None
 
-    @property
+    @cached_property
     def length(self) -> float:
         """The length from head to tail when straight, in m."""
         return self.chain.length

@@ -126,7 +126,7 @@ def steering_doubt(robot: Robot) -> str | None:
         return f"its {end} is so heavy that it balances {abs(offset):.0%} of its length off centre"
     if (waves := robot.length / chain.spacing * spatial / math.tau) > 3:
         return f"its servos can lift so little of it that it must make {waves:.1f} waves at once"
-    if spatial * chain.weights.max() > 0.98:
+    if spatial * chain.greatest_weight > 0.98:
         return "its joints of one axis are too far apart to draw a smooth wave"
     return None
 

@@ -23,7 +23,7 @@ class GaitParameters(Mapping[str, float]):
         return sum(1 for _ in self)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Striding(GaitParameters):
     """A wave that says how far one cycle of rising phase carries the body, for dead reckoning."""
 
@@ -36,7 +36,7 @@ class Striding(GaitParameters):
     """The standard deviation of the error in those, in m."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class SidewindingParameters(Striding):
     """The wave of sidewinding and of turning in place."""
 
@@ -44,7 +44,7 @@ class SidewindingParameters(Striding):
     taper: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class SerpentineParameters(Striding):
     """The wave of a planar snake. `frequency` is in Hz."""
 
@@ -53,7 +53,7 @@ class SerpentineParameters(Striding):
     frequency: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class LengthwiseParameters(Striding):
     """The wave of slithering and crawling, and its steering."""
 
@@ -62,7 +62,7 @@ class LengthwiseParameters(Striding):
     crab: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class HelixParameters(GaitParameters):
     """A rolling helix or arc. The coil filter tracks it, and tells when it stalls."""
 

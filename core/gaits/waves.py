@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array
+from ..arrays import Array, weighted_sum
 from ..descriptions.chain import Chain, as_chain
 
 
@@ -50,11 +50,19 @@ def sidewinding(
     `shift` is δ and `taper` is k, which bends the path of travel. w′ = sin(w·Ω) / sin Ω, because
     the wave's curvature changes within a long span.
     """
-    chain, omega = as_chain(joints), wave.spatial_frequency
-    c = chain.offsets
-    lateral = (wave.amplitude + taper * c) * np.sin(omega * c + phase)
-    dorsal = wave.dorsal_amplitude * np.sin(wave.dorsal_ratio * omega * c + phase + shift)
-    return wave_weights(chain, omega) * np.where(chain.is_yaw, lateral, dorsal)
+    terms = _wave_terms(as_chain(joints), wave.spatial_frequency, wave.dorsal_ratio)
+    a, a_d, sine, cosine = wave.amplitude, wave.dorsal_amplitude, math.sin(phase), math.cos(phase)
+    dorsal = a_d * math.cos(phase + shift), a_d * math.sin(phase + shift)
+    return weighted_sum(terms, a * cosine, a * sine, taper * cosine, taper * sine, *dorsal)
+
+
+@lru_cache(maxsize=16)
+def _wave_terms(chain: Chain, omega: float, ratio: float) -> Array:
+    """The wave's parts that depend on the body alone, by sin(x + φ) = sin x·cos φ + cos x·sin φ."""
+    c, weights = chain.offsets, wave_weights(chain, omega)
+    lateral = weights * chain.is_yaw * [np.sin(omega * c), np.cos(omega * c)]
+    dorsal = weights * ~chain.is_yaw * [np.sin(ratio * omega * c), np.cos(ratio * omega * c)]
+    return np.vstack([lateral, c * lateral, dorsal])
 
 
 @lru_cache(maxsize=16)
@@ -70,6 +78,13 @@ def helix_shifts(chain: Chain) -> Array:
     return ~chain.is_yaw * (math.pi / 2)
 
 
+@lru_cache(maxsize=16)
+def helix_terms(chain: Chain) -> tuple[Array, Array]:
+    """The rows (w, w·c) of a helix's envelope, and the rows (1, c, shift) of its sine's angle."""
+    c, w = chain.offsets, chain.weights
+    return np.array([w, w * c]), np.array([np.ones_like(c), c, helix_shifts(chain)])
+
+
 def helix(
     joints: Chain | int, phase: float, amplitude: float, twist: float = 0.0, taper: float = 0.0
 ) -> Array:
@@ -79,7 +94,5 @@ def helix(
 
     `taper` is g. With no twist ν it is a flat arc.
     """
-    chain = as_chain(joints)
-    c = chain.offsets
-    envelope = amplitude + taper * c if taper else amplitude
-    return chain.weights * envelope * np.sin(phase + twist * c + helix_shifts(chain))
+    envelope, angle = helix_terms(as_chain(joints))
+    return weighted_sum(envelope, amplitude, taper) * np.sin(weighted_sum(angle, phase, twist, 1.0))

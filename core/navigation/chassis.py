@@ -32,10 +32,12 @@ def fit_chassis(markers: Array) -> Chassis | None:
     seen = [marker for marker in markers.tolist() if not math.isnan(marker[0])]
     if len(seen) < MIN_MARKERS:
         return None
-    x, y, z = (sum(column) / len(seen) for column in zip(*seen, strict=True))
-    sxx = sxy = syy = 0.0
-    for marker in seen:
-        dx, dy = marker[0] - x, marker[1] - y
+    x = y = z = sxx = sxy = syy = 0.0
+    for marker_x, marker_y, marker_z in seen:
+        x, y, z = x + marker_x, y + marker_y, z + marker_z
+    x, y, z = x / len(seen), y / len(seen), z / len(seen)
+    for marker_x, marker_y, _ in seen:
+        dx, dy = marker_x - x, marker_y - y
         sxx, sxy, syy = sxx + dx * dx, sxy + dx * dy, syy + dy * dy
     height = None if math.isnan(z) else z
     # The scatter's eigenvalues are within a quarter of their sum, so it is nearly round.
@@ -58,8 +60,9 @@ def slope_of(scatter: Array, length: float) -> float:
 
 def is_compact(robot: Robot, markers: Array) -> bool:
     """Whether (m, 3) markers lie as close together as a coil's: within 0.2 body lengths, RMS."""
-    offsets = (markers - np.add.reduce(markers) / len(markers)).ravel()
-    return math.sqrt(offsets @ offsets / len(markers)) < 0.2 * robot.length
+    middle, flat = np.add.reduce(markers).tolist(), markers.ravel()
+    variance = flat.dot(flat) / len(markers) - (math.hypot(*middle) / len(markers)) ** 2
+    return bool(variance < (0.2 * robot.length) ** 2)
 
 
 def ring_markers(robot: Robot, pole: MappedPole, count: int, height: float) -> Array:

@@ -13,6 +13,8 @@ Disc = tuple[float, float, float]
 
 BULGE = 0.02
 """How far the discs that cover a box stand out from it, in m. Less would need more discs."""
+_FEW_PAIRS = 2000
+"""So many distances between points and discs cost less than choosing the discs that are near."""
 
 
 def as_discs(discs: Iterable[Disc]) -> Array:
@@ -26,19 +28,19 @@ def gaps_from(point: Point, discs: Array) -> Array:
     return np.sqrt(dx * dx + dy * dy) - discs[:, 2]
 
 
-def least_gaps(points: Array, discs: Array) -> Array:
-    """(k,) distances from each of (k, 2) points to the nearest outline: infinite with no discs."""
+def least_gaps(points: Array, discs: Array, reach: float = math.inf) -> Array:
+    """(k,) distances from each of (k, 2) points to the nearest outline: infinite with no discs.
+
+    A gap above `reach` may be overstated, which saves looking at distant discs.
+    """
+    if reach < math.inf and len(discs) * len(points) > _FEW_PAIRS:
+        discs = near(points, discs, reach)
     dx, dy = discs[:, :1] - points[:, 0], discs[:, 1:2] - points[:, 1]
     return (np.sqrt(dx * dx + dy * dy) - discs[:, 2:]).min(axis=0, initial=math.inf)
 
 
 def near(points: Array, discs: Array, reach: float) -> Array:
-    """The discs that may be within `reach` of any of (k, 2) points.
-
-    Among 300 discs it takes 40 µs, and saves most of the 220 µs that `least_gaps` would take.
-    """
-    if len(discs) <= 16 or reach == math.inf:  # Filtering would take 30 µs, and save less.
-        return discs
+    """The discs that may be within `reach` of any of (k, 2) points."""
     (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
     reaches = discs[:, 2] + reach
     across = np.abs(discs[:, 0] - (left + right) / 2) - (right - left) / 2

@@ -1,13 +1,14 @@
 """The restricted places at one moment, and distances to them."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..quantities.kinds import Point
-from .discs import least_gaps, near
+from .discs import least_gaps
 
 
 class Surroundings(NamedTuple):
@@ -26,7 +27,7 @@ class Surroundings(NamedTuple):
 
         A gap above `reach` may be overstated, which saves looking at distant discs.
         """
-        gaps = least_gaps(points, near(points, self.discs, reach))
+        gaps = least_gaps(points, self.discs, reach)
         return gaps if self.view is None else np.minimum(gaps, depths_within(self.view, points))
 
 
@@ -46,4 +47,9 @@ def depths_within(outline: Array, points: Array) -> Array:
 
 def straight_line(start: Point | Array, end: Point | Array, spacing: float) -> Array:
     """(k, 2) points from `start` to `end`, both included, less than `spacing` apart."""
-    return np.linspace(start, end, math.ceil(math.dist(start, end) / spacing) + 2)
+    return _shares_of_ends(math.ceil(math.dist(start, end) / spacing) + 2).dot((start, end))
+
+
+@lru_cache(maxsize=64)
+def _shares_of_ends(count: int) -> Array:
+    return np.linspace((1.0, 0.0), (0.0, 1.0), count)

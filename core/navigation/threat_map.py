@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..descriptions.world import Map
 from ..messages import Scan
 from ..quantities.kinds import Point
-from .discs import Disc, as_discs, cover, enclose, gaps_from, least_gaps, near
+from .discs import Disc, as_discs, cover, enclose, gaps_from, least_gaps
 from .gaussians import THRESHOLD, Gaussians, fit_gaussians
 from .movers import MEMORY, Mover, MoverTracker, is_seen_empty
 
@@ -208,7 +208,7 @@ def _outside(points: Array, discs: Array) -> Array:
     """The points that are in none of the discs."""
     if not len(points) or not len(discs):
         return points
-    return points[least_gaps(points, near(points, discs, 0.0)) > 0]
+    return points[least_gaps(points, discs, 0.0) > 0]
 
 
 def _rounded(points: Array) -> list[list[float]]:

@@ -22,7 +22,8 @@ class ServoSensors:
 
     def __init__(self, robot: Robot, servos: SimulatedServos) -> None:
         self._has_feedback, self._servos = robot.has_feedback, servos
-        self._load_step = LOAD_STEP * robot.servo.torque
+        self._angle_step = np.array(ENCODER_STEP)
+        self._load_step = np.array(LOAD_STEP * robot.servo.torque)
         self._health: tuple[Array | None, Array | None] = None, None
         self._health_due = self._read_at = 0.0
         self._servo, self._estimate = robot.servo, servos.goals
@@ -37,6 +38,6 @@ class ServoSensors:
         if time >= self._health_due - 1e-9:
             self._health = servos.temperatures.round(), servos.voltages.round(1)
             self._health_due = time + HEALTH_PERIOD
-        angles = np.rint(servos.angles / ENCODER_STEP) * ENCODER_STEP
+        angles = np.rint(servos.angles / self._angle_step) * self._angle_step
         torques = np.rint(servos.torques / self._load_step) * self._load_step
         return Observation(time, angles, None, torques, *self._health)

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import mujoco
 import numpy as np
 
-from ...core.arrays import Array, clip
+from ...core.arrays import Array, clip_size
 from ...core.descriptions.robot import Robot
 
 AMBIENT = 25.0
@@ -62,7 +62,7 @@ class SimulatedServos:
         self.goals = np.zeros(robot.joints)
         """The goals that the servos are acting on."""
         self._delay = round(robot.servo.delay / model.opt.timestep)
-        self._step = 0
+        self._step, self._play = 0, robot.servo.backlash / 2
         self._in_transit = deque[tuple[int, Array]]()
         self.configure()
 
@@ -70,9 +70,10 @@ class SimulatedServos:
     def temperatures(self) -> Array:
         """In °C. The array may be written to. They change slowly, so are worked out when read."""
         if self._heating:
-            currents = np.array(self._heating) / self._servo.torque
-            settled = AMBIENT + STALL_HEATING * (currents * currents).mean(axis=0)
-            share = -math.expm1(-len(currents) * self._dt / COOLING_TIME)
+            ticks, stall = len(self._heating), self._servo.torque
+            squares = np.add.reduce(np.square(self._heating))
+            settled = AMBIENT + STALL_HEATING / (ticks * stall**2) * squares
+            share = -math.expm1(-ticks * self._dt / COOLING_TIME)
             self._temperatures += (settled - self._temperatures) * share
             self._heating.clear()
         return self._temperatures
@@ -97,12 +98,12 @@ class SimulatedServos:
     def drive(self, goals: Array, steps: int) -> Iterator[int]:
         """Send goals. Yields counts of physics steps to take, which add up to `steps`."""
         self._in_transit.append((self._step + self._delay, goals.copy()))
-        end, play = self._step + steps, self._servo.backlash / 2
+        end = self._step + steps
         while self._step < end:
             if self._in_transit and self._in_transit[0][0] <= self._step:
                 goals = self.goals = self._in_transit.popleft()[1]
                 # Within the backlash there is no error, and beyond it that much less.
-                np.subtract(goals, clip(goals - self.angles, -play, play), out=self._controls)
+                np.subtract(goals, clip_size(goals - self.angles, self._play), self._controls)
             until = min(self._in_transit[0][0], end) if self._in_transit else end
             yield until - self._step
             self._step = until

@@ -54,12 +54,12 @@ class Simulator(Driver):
         self._scanner = Scanner(
             world, self.model, self.data, np.random.default_rng([setup.seed, 1])
         )
+        self._scans = robot.sensors.scanner and robot.sensors.tracker != "none"
         self._metrics = TruthMetrics(robot, world, setup.period)
-        self._sites = np.array(
-            [self.model.site(f"backbone{n}").id for n in range(robot.joints + 2)]
-        )
+        first, second = (self.model.site(f"backbone{n}").id for n in (0, 1))
+        self._sites = self.data.site_xpos[first :: second - first][: robot.joints + 2]
+        """The backbone, as a live view."""
         self._links = np.array([self.model.body(f"link{n}").id for n in range(robot.joints + 1)])
-        self._site_places = self.data.site_xpos
         self._moving = [obstacle for obstacle in world.obstacles if obstacle.moves]
         self._backbone = np.zeros((robot.joints + 2, 3))
         self._quiet = ExitStack()
@@ -86,12 +86,7 @@ class Simulator(Driver):
         is_blind = self._events.is_blackout(self.time)
         self._tracker.complete(observation, None if is_blind else self._backbone)
         # Without tracking a sweep cannot be placed in the world, and a rig makes none on a pole.
-        sensors = self.setup.robot.sensors
-        if (
-            sensors.scanner
-            and sensors.tracker != "none"
-            and not (is_blind or self._tracker.sees_coil)
-        ):
+        if self._scans and not (is_blind or self._tracker.sees_coil):
             observation.scan = self._scanner.scan(self.time, self._backbone[0])
         return observation
 
@@ -147,7 +142,7 @@ class Simulator(Driver):
                 )
 
     def _measure(self) -> None:
-        self._backbone = self._site_places.take(self._sites, axis=0)
+        self._backbone = self._sites.copy()
         self.servos.measure(self.setup.period)
         if self._imu is not None:
             self.imu_sample = self._imu.read(self.setup.period)

@@ -243,7 +243,7 @@ class Execution:
         else:
             # A grip leans on the limits on purpose, to roll as fast as the servos allow.
             is_free = not (is_held or goal.grip)
-            if is_free and (excess := goal.angles - angles) @ excess > _CLIPPING**2:
+            if is_free and (excess := goal.angles - angles).dot(excess) > _CLIPPING**2:
                 self._metrics.note_clipping(self._proposer)
             # `replace` would add 4% to a tick without its physics.
             run.command = Command(

@@ -39,7 +39,7 @@ class RunMetrics:
             and not path.arrived
             and (backbone := self._driver.true_backbone()) is not None
         ):
-            x, y, _ = (self._weights @ backbone).tolist()
+            x, y, _ = self._weights.dot(backbone).tolist()
             self._squared_offsets += path.cross_track((x, y)) ** 2
             self._ticks_on_path += 1
 

@@ -6,19 +6,20 @@ import pytest
 from serpenoid.core.arrays import wrap
 from serpenoid.core.climbing.coil import Coil
 from serpenoid.core.climbing.ekf import CoilFilter, fit_coil, measure
+from serpenoid.core.descriptions.chain import as_chain
 from serpenoid.core.gaits import Wave, sidewinding
 
 
 @pytest.mark.parametrize("joints", [7, 16, 24])
 def test_jacobian_matches_finite_differences(joints):
     for values in np.random.default_rng(0).uniform(-1, 1, (5, 4)) * (3, 1.5, 0.4, 0.05):
-        angles, slopes = measure(Coil(*values), joints)
+        angles, slopes = measure(np.array([*values, 1, 1, 1, 1]), as_chain(joints))
         differences = [
             (Coil(*values + step).angles(joints) - Coil(*values - step).angles(joints)) / 2e-6
             for step in 1e-6 * np.eye(4)
         ]
         assert angles == pytest.approx(Coil(*values).angles(joints))
-        assert slopes == pytest.approx(np.array(differences), abs=1e-6)
+        assert slopes == pytest.approx(np.vstack([differences, np.zeros((4, joints))]), abs=1e-6)
 
 
 @pytest.mark.parametrize("coil", [Coil(1, 1.2, 0.16), Coil(-2.5, 0.2, 0), Coil(3, 1.5, -0.34)])

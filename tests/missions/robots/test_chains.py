@@ -87,14 +87,14 @@ def test_go_to_and_follow_path_work_on_every_layout(on, body):
     assert ("serpentine" in summary.gaits) == ("skin" in BODIES[body])
 
 
-@pytest.mark.parametrize("body", ["unequal", "two_axis"])
-def test_a_chain_climbs_and_holds(on, body):
+@pytest.mark.parametrize(("body", "diameter"), [("unequal", 0.11), ("two_axis", 0.2)])
+def test_a_chain_climbs_and_holds(on, body, diameter):
     world = {
-        "poles": {"p": {"at": [0, 0], "diameter": 0.11, "height": 2}},
+        "poles": {"p": {"at": [0, 0], "diameter": diameter, "height": 2}},
         "start": {"pole": "p", "height": 0.4},
     }
     summary = run(on(body, {"sequence": [{"pole_climb": 0.7}, {"squeeze_hold": 2}]}, world=world))
-    assert summary.status == "success", summary.reason
+    assert (summary.status, summary.warnings) == ("success", []), summary.reason
     assert summary.truth.position[2] == pytest.approx(0.7, abs=0.05)
 
 
