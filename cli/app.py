@@ -37,8 +37,11 @@ def _overview(
     """
 
 
-def make_app() -> typer.Typer:
-    """The Typer application, with one command for each module in `commands`."""
+def make_app(wanted: str | None = None) -> typer.Typer:
+    """The Typer application, with one command for each module in `commands`.
+
+    If `wanted` is one of them, it has only that one, and so starts sooner.
+    """
     app = typer.Typer(
         callback=_overview,
         no_args_is_help=True,
@@ -47,6 +50,7 @@ def make_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    names = [wanted] if wanted in names else names
     modules = {name: importlib.import_module(f"{commands.__name__}.{name}") for name in names}
     for name in sorted(names, key=lambda name: commands.GROUPS.index(modules[name].GROUP)):
         app.command(name, rich_help_panel=modules[name].GROUP)(modules[name].command)
@@ -59,12 +63,14 @@ def main() -> None:
         # A name in another script must not crash a terminal that cannot show it.
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
     # Loading makes many objects and no garbage: collecting less often saves 13% on 10,000 nodes.
-    gc.set_threshold(50_000)
+    gc.set_threshold(150_000)
     atexit.register(gc.freeze)  # Skipping the collection at exit saves 3% of `check rescue`.
     # Our matrices are tiny, so BLAS threads would only take time to start, and spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Or pydantic would search every installed package for plugins of its own.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     try:
-        make_app()(prog_name="serpenoid")
+        make_app(*sys.argv[1:2])(prog_name="serpenoid")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except BrokenPipeError:

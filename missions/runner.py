@@ -65,8 +65,10 @@ def execute(
         watchers = [Recorder(None if record is True else record), *watchers]
     execution = Execution(mission, body, watchers, inputs=inputs)
     if owns_process:
-        # Searching all that has been imported for garbage would hold up a tick by 50 ms.
+        # Searching all that has been imported for garbage would hold up a tick by 50 ms. What a
+        # run makes is searched a little at a time, as is Python's default.
         gc.freeze()
+        gc.set_threshold(700)
     with handling_interrupts(execution.abort, pass_on=not owns_process):
         return execution.run_to_end()
 

@@ -2,6 +2,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -18,9 +19,13 @@ MAY_IMPORT = {
 }
 
 
-def imported_modules(source, package):
+def imported_modules(source, package, with_types=True):
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
+        if isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
+            # The walk has already queued its statements, so they are emptied and not removed.
+            for statement in () if with_types else node.body:
+                statement.names = []
+        elif isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             base = package[: len(package) - node.level + 1] if node.level else []
@@ -54,10 +59,18 @@ def test_mathematics_and_nodes_know_no_simulator_or_clock(folder):
     assert [(path, name) for path, name in imports_of(folder) if name[0] in banned] == []
 
 
-def test_checking_a_mission_imports_nothing_heavy():
+@pytest.mark.parametrize(
+    ("work", "heavy"),
+    [
+        ("from serpenoid.missions import load; load('rescue')", {"mujoco", "cv2", "scipy", "dask"}),
+        ("pass", {"numpy", "pydantic", "py_trees"}),
+    ],
+    ids=["check", "help"],
+)
+def test_a_quick_command_imports_nothing_heavy(work, heavy):
     script = (
-        "import sys; from serpenoid.cli.app import make_app; from serpenoid.missions import load;"
-        "make_app(); load('rescue'); print({'mujoco', 'cv2', 'scipy', 'dask'} & set(sys.modules))"
+        "import sys; from serpenoid.cli.app import make_app; make_app();"
+        f"{work}; print({heavy} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == "set()", done.stderr
@@ -76,20 +89,19 @@ def test_every_import_that_a_real_time_tick_could_wait_for_is_made_beforehand():
     assert done.stdout.strip() == "set()", done.stderr
 
 
+@cache
 def run_time_imports(path):
     """The modules of ours that a file imports, at its top or in a function."""
-    tree = ast.parse(path.read_text("utf-8"))
-    for node in ast.walk(tree):
-        if isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
-            node.body = [ast.Pass()]
     package = ["serpenoid", *path.relative_to(ROOT).parts[:-1]]
-    for top, *parts in imported_modules(ast.unparse(tree), package):
+    found = []
+    for top, *parts in imported_modules(path.read_text("utf-8"), package, with_types=False):
         if top == "serpenoid":
             names = (ROOT.joinpath(*parts), ROOT.joinpath(*parts[:-1]))
             files = (
                 each for name in names for each in (name.with_suffix(".py"), name / "__init__.py")
             )
-            yield next(file for file in files if file.exists())
+            found.append(next(file for file in files if file.exists()))
+    return found
 
 
 SOURCES = [path for folder in MAY_IMPORT for path in (ROOT / folder).rglob("*.py")]

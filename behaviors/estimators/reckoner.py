@@ -3,11 +3,13 @@
 import cmath
 import math
 
+import numpy as np
+
 from ...core.arrays import Array
-from ...core.gaits import Striding
+from ...core.gaits import HelixParameters, Striding
 from ...core.gaits.parameters import DERIVED_DOUBT
 from ...core.kinematics import marker_weights
-from ...core.messages import MARKERS
+from ...core.messages import MARKERS, Command
 from ...core.navigation.chassis import Chassis, fit_chassis
 from ...core.navigation.dead_reckoning import DeadReckoning
 from ...core.navigation.inertial import InertialBody
@@ -19,6 +21,11 @@ COASTING_TIME = 1.3
 """The time constant with which a snake on wheels gathers speed, in s, as `planar6` does."""
 CONTACT_DOUBT = 0.4
 """The error of travel that is worked out from the links that touch the floor, as a share of it."""
+SKID_DOUBT, WHEEL_DOUBT = 0.5, 2.0
+"""The travel that those links miss in an unknown wave, for each metre that they sweep sideways.
+
+In simulation a sidewinding `wave` goes 0.6 to 0.8 m unseen, and one on wheels 2 to 3 m.
+"""
 
 
 class Reckoner:
@@ -26,7 +33,7 @@ class Reckoner:
 
     def __init__(self, run: Context, samples: Array) -> None:
         self._run, self._samples, self._heard_at = run, samples, run.observation.time
-        self._gait: object = None
+        self._command = Command(run.command.angles)
         self._pace = self._axis = 0.0
         """The direction from head to tail in the IMU's level frame, in rad."""
         self.body = InertialBody(run.robot)
@@ -84,10 +91,10 @@ class Reckoner:
 
     def _step(self) -> tuple[complex, float, type | None]:
         """The travel under the last command in the IMU's level frame, its error, and the gait."""
-        command = self._run.command
+        command, last, self._command = self._run.command, self._command, self._run.command
         if not isinstance(command.gait, Striding):
             self._pace = 0.0
-        gait, before, self._gait = command.gait, self._gait, command.gait
+        gait, before = command.gait, last.gait
         if command.grip:
             return 0j, 0.0, None
         if isinstance(gait, Striding) and gait.ahead is not None:
@@ -102,10 +109,13 @@ class Reckoner:
                 abs(cycles) * (gait.doubt or DERIVED_DOUBT * abs(stride)),
                 type(gait),
             )
-        if command.is_held or command.is_relaxed:  # The joints' noise would pass for travel.
-            return 0j, 0.0, None
+        if command.is_held or command.is_relaxed or np.array_equal(command.angles, last.angles):
+            return 0j, 0.0, None  # The joints' noise would pass for travel.
         travel = self.body.contact_travel()
-        return travel, CONTACT_DOUBT * abs(travel), None
+        skid = 0.0
+        if not isinstance(gait, Striding | HelixParameters):
+            skid = self.body.swept() * (WHEEL_DOUBT if self._run.robot.skin else SKID_DOUBT)
+        return travel, math.hypot(CONTACT_DOUBT * abs(travel), skid), None
 
     def _coast(self, cycles: float) -> float:
         """The cycles' worth of travel in a tick, for a body on wheels whose speed lags its wave."""

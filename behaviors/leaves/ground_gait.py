@@ -1,23 +1,20 @@
 """What sidewinding and turning share: their wave, and when they wait or give up."""
 
 import math
-from dataclasses import replace
 from typing import Annotated
 
 from annotated_types import Le
 from py_trees.common import Status
 
-from ...core.gaits import SidewindingParameters, Wave, sidewinding
 from ...core.gaits.footing import STEEP, USUAL, Footing
 from ...core.gaits.ground import fastest_frequency, ground_gaits, lifting_torque
-from ...core.gaits.levelling import Levelling
-from ...core.gaits.parameters import striding
 from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Frequency, JointAngle
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
 from ..estimators.pose import PoseEstimator
 from ..leaf import SpatialGait
 from ..use import Use
+from .steppers import Leveller, SidewindingStepper
 
 BLOCKED = "the robot is blocked, or the floor is too slippery, steep or rough"
 
@@ -25,8 +22,6 @@ _WAVE = ("amplitude", "dorsal_amplitude", "spatial_frequency", "frequency")
 MIN_TIMEOUT_CYCLES = 6
 """A slow gait is allowed at least this many cycles to make progress."""
 _MIN_JOINTS = 6
-_TURNING_DRIFT = 0.12
-"""About how many strides a turn in place drifts in a cycle."""
 
 
 class FloorGait(SpatialGait):
@@ -39,7 +34,7 @@ class FloorGait(SpatialGait):
         self._pose, self._state = run.estimator(PoseEstimator), run.gait_state
         self._watchdog, self._stride = self._state.watchdog, stride
         self._timeout = max(self._pose.stuck_after, MIN_TIMEOUT_CYCLES / frequency)
-        self._levelling: Levelling | None = None
+        self._leveller = Leveller()
         self._state.period = 1 / frequency
         self._state.drift.reset()
         self._state.veer.reset()
@@ -50,12 +45,7 @@ class FloorGait(SpatialGait):
         # A fallback must not hide one gait's failure by starting the other.
         if failure is not None and failure[0] == run.ticks:
             return self.fail(*failure[1:])
-        if self._state.is_rolled:
-            self._levelling = self._levelling or Levelling(run.robot, run.command.angles)
-            run.propose(self._levelling.step(run.dt))
-            self._state.is_rolled = not self._levelling.is_done
-            return Status.RUNNING
-        return None
+        return Status.RUNNING if self._leveller.step(run) else None
 
     def path_held_up(self, run: Context) -> Status | None:
         """The status if the path cannot be followed now, or else None. Call it on steered ticks."""
@@ -148,16 +138,16 @@ class GroundGait(FloorGait):
             )
 
     def start(self, run: Context) -> None:
-        self._gaits = ground_gaits(run.robot, **{name: getattr(self, name) for name in _WAVE})
+        self._stepper = SidewindingStepper(run, **{name: getattr(self, name) for name in _WAVE})
+        self._gaits = self._stepper.gaits
         self.begin(run, self._gaits.frequency, self._gaits.stride)
         self._tilt: float | None = None
-        self._is_own_wave = all(getattr(self, name) is None for name in _WAVE)
-        if not self._is_own_wave:
+        if not self._stepper.is_own_wave:
             self._state.footing = Footing()  # A wave that the mission gives is left as it is.
 
     def keep_footing(self, run: Context, progress: float, cycles: float) -> None:
         """Choose the tread, given the usual cycles' worth of progress made in `cycles` more."""
-        if self._is_own_wave:
+        if self._stepper.is_own_wave:
             if run.ticks % 10 == 0:
                 self._tilt = run.signal("robot.tilt")
             self._state.footing.update(progress, cycles, self._tilt)
@@ -167,28 +157,3 @@ class GroundGait(FloorGait):
         tilt = math.degrees(self._tilt or 0.0)
         slope = f" on a slope of {tilt:.0f} deg" if (self._tilt or 0.0) > STEEP else ""
         return slope + super().why_stuck() + f" (it tried {', '.join(tried)})" * bool(tried)
-
-    def drive(
-        self,
-        run: Context,
-        wave: Wave,
-        frequency: float,
-        shift: float,
-        taper: float = 0.0,
-        stride: complex = 0j,
-    ) -> Status:
-        """Advance the shared phase at `frequency` Hz, and propose the wave.
-
-        `stride` is the travel in a cycle, ahead + i·left in m.
-        """
-        self._watchdog.without_position = 0.0
-        phase = self._state.phase = self._state.phase + math.tau * frequency * run.dt
-        if (tread := self._state.footing.tread) is not USUAL:
-            swing, lift = tread.swing * wave.amplitude, tread.lift * wave.dorsal_amplitude
-            wave = replace(wave, amplitude=swing, dorsal_amplitude=lift)
-        angles = sidewinding(run.robot.chain, wave, phase, shift, taper)
-        is_measured = tread is USUAL and self._is_own_wave and run.robot.gaits.sidewinding.speed
-        travel = striding(stride * tread.swing, bool(is_measured))
-        travel["doubt"] = travel["doubt"] or _TURNING_DRIFT * self._gaits.stride
-        run.propose(angles, gait=SidewindingParameters(phase, wave.amplitude, taper, **travel))
-        return Status.RUNNING

@@ -7,13 +7,13 @@ from py_trees.common import Status
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
-from ...core.gaits.levelling import Levelling
 from ...core.gaits.looking import base_angles, look_angles, neck_joints
 from ...core.quantities.kinds import Angle, Duration, JointAngle
 from ..context import Context
 from ..estimators.pose import PoseEstimator
 from ..leaf import Gait, SpatialGait
 from ..use import Use
+from .steppers import Leveller
 
 TOLERANCE = math.radians(15)
 """How near its angle each joint must come. A soft servo sags by several degrees under load."""
@@ -77,19 +77,16 @@ class Look(SpatialGait):
         use.slow = True
 
     def start(self, run: Context) -> None:
-        self._levelling = (
-            Levelling(run.robot, run.command.angles) if run.gait_state.is_rolled else None
-        )
+        self._leveller = Leveller()
         self._easing: _Easing | None = None
         self._is_raising = False
 
     def tick(self, run: Context) -> Status:
-        if self._levelling is not None and not self._levelling.is_done:
-            run.propose(self._levelling.step(run.dt))
+        if self._leveller.step(run):
             return Status.RUNNING
         if self._easing is None:
             # The base comes first. Its bends also show which way up the body lies.
-            run.gait_state.is_rolled, goal = False, base_angles(run.robot)
+            goal = base_angles(run.robot)
             neck = slice((neck_joints(run.robot.chain) or (0, 0, 0))[2] + 1, None)
             is_formed = np.allclose(goal[neck], run.command.angles[neck], atol=0.01)
             goal, end = (run.command.angles, 0.0) if is_formed else (goal, self.elapsed + 1)

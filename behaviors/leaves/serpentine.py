@@ -8,9 +8,7 @@ from py_trees.common import Status
 
 from ...core.arrays import wrap
 from ...core.descriptions.robot import Robot
-from ...core.gaits import SerpentineParameters
-from ...core.gaits.parameters import striding
-from ...core.gaits.undulation import SpeedLoop, Trailers, Undulation
+from ...core.gaits.undulation import SpeedLoop, Undulation
 from ...core.quantities.kinds import POSITIVE, Angle, Duration, Frequency, JointAngle, Point, Speed
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
@@ -18,9 +16,8 @@ from ..estimators.pose import PoseEstimator
 from ..leaf import Gait
 from ..use import Use
 from .ground_gait import MIN_TIMEOUT_CYCLES
+from .steppers import SerpentineStepper
 
-BENDING_CYCLES = 0.15
-"""The time constant with which the body takes up a new bend, in cycles."""
 _KEPT = 0.85
 """The share of the amplitude that the joints are kept to while it holds a speed."""
 _MIN_REACHED = 0.7
@@ -87,7 +84,7 @@ class Serpentine(Gait):
         self._pose, self._state = run.estimator(PoseEstimator), run.gait_state
         self._wave = Undulation.of(run.robot, self.amplitude, self.spatial_frequency)
         self._loop = SpeedLoop(self._wave, self.speed) if self.speed else None
-        self._trailers = Trailers(run.robot, run.command.angles)
+        self._stepper = SerpentineStepper(run, self._wave)
         self._without_heading = self._stuck = 0.0
         self._last_progress_at: Point | None = None
         self._direction = self._state.direction
@@ -111,25 +108,17 @@ class Serpentine(Gait):
                 "the robot is blocked, or its skin does not grip",
                 "blocked",
             )
-        wave, direction, cycles = self._wave, self._direction, frequency * run.dt
+        wave, direction, trailers = self._wave, self._direction, self._stepper.trailers
         self._without_heading, self._state.period = 0.0, 1 / frequency
-        state = self._state
-        state.phase += direction * math.tau * cycles
-        if is_steered and self._trailers.is_needed:
-            error -= self._trailers.lead(run.observation.angles, direction)
-        bias = direction * wave.bias_for(error)
-        state.bias += (bias - state.bias) * min(cycles / BENDING_CYCLES, 1.0)
+        if is_steered and trailers.is_needed:
+            error -= trailers.lead(run.observation.angles, direction)
+        self._stepper.bend_toward(direction * wave.bias_for(error), frequency * run.dt)
         if self._loop is not None:  # Or a quicker wave would shrink, and be slower.
             wave = wave._replace(
                 amplitude=max(wave.amplitude, _KEPT * wave.amplitude_to_send(frequency))
             )
-        travel = striding(self._wave.stride, False)  # It coasts, so no stride holds at every pace.
-        gait = SerpentineParameters(state.phase, wave.amplitude, state.bias, frequency, **travel)
-        biases = state.bias
-        if self._trailers.is_needed:
-            speed = run.signal("robot.speed") or wave.stride * frequency
-            biases = self._trailers.advance(state.bias, speed * run.dt, direction)
-        run.propose(wave.angles(state.phase, biases), gait=gait)
+        speed = run.signal("robot.speed") or wave.stride * frequency
+        self._stepper.step(wave, frequency, direction, speed)
         return Status.RUNNING
 
     def _heading_error(self, run: Context) -> float | None:

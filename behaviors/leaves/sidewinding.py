@@ -1,13 +1,11 @@
 """Sidewinding, steered by tapering the wave into a cone."""
 
-import cmath
 import math
 
 from py_trees.common import Status
 
-from ...core.arrays import clamp, wrap
+from ...core.arrays import wrap
 from ...core.gaits.footing import USUAL, Footing
-from ...core.gaits.ground import fastest_frequency
 from ...core.quantities.kinds import Angle, Duration
 from ..context import Context
 from ..use import Use
@@ -77,17 +75,14 @@ class ConicalSidewinding(GroundGait):
         return self._steer(run, HOLDING_SHARE * wrap(self._held_axis - axis))
 
     def _steer(self, run: Context, error: float) -> Status:
-        gaits, state = self._gaits, self._state
-        curvature = state.direction * STEERING_GAIN * error / gaits.stride - state.veer.curvature
-        taper = gaits.trim + curvature / gaits.curvature_per_taper
         # A strong cone rolls over against a step.
-        widest = gaits.widest_taper * (0.5 if state.footing.is_struggling else 1.0)
-        return self._sidewind(run, clamp(taper, -widest, widest), True)
+        share = 0.5 if self._state.footing.is_struggling else 1.0
+        taper = self._stepper.taper_for(STEERING_GAIN * error / self._gaits.stride, share)
+        return self._sidewind(run, taper, True)
 
     def _sidewind(self, run: Context, taper: float, adapts: bool = False) -> Status:
         gaits, state = self._gaits, self._state
-        wide = gaits.wide_end(run.robot, taper)
-        frequency = self.frequency or min(gaits.frequency, fastest_frequency(run.robot, wide))
+        frequency = self.frequency or self._stepper.frequency_at(taper)
         if not adapts and state.footing.tread is not USUAL:
             state.footing = Footing()
         frequency *= state.footing.tread.pace
@@ -105,6 +100,6 @@ class ConicalSidewinding(GroundGait):
             if adapts and run.robot.gaits.sidewinding.trim is None and frequency > 0:
                 steered = (taper - gaits.trim) * gaits.curvature_per_taper
                 state.veer.update(axis, state.direction, steered, cycles, gaits)
-        shift = state.direction * math.pi / 2
-        stride = cmath.rect(gaits.stride_at(taper), shift + state.direction * state.drift.angle)
-        return self.drive(run, gaits.wave, frequency, shift, taper, stride)
+        self._watchdog.without_position = 0.0
+        self._stepper.travel(frequency, taper, state.footing.tread)
+        return Status.RUNNING

@@ -18,13 +18,13 @@ from ...core.gaits.lengthwise import (
     lengthwise_wave,
 )
 from ...core.gaits.levelling import Levelling
-from ...core.gaits.parameters import LengthwiseParameters, striding
 from ...core.navigation.line_of_sight import Path
 from ...core.quantities.kinds import POSITIVE, Duration, Frequency, JointAngle
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
 from ..use import Use
 from .ground_gait import FloorGait
+from .steppers import LengthwiseStepper
 
 # These were tuned on the gaps of benchmarks/terrain.py.
 STEERING_GAIN = 0.9
@@ -67,14 +67,15 @@ class _LengthwiseGait(FloorGait):
             use.warn(f"{limit}, so the wave will be clipped", "frequency")
 
     def start(self, run: Context) -> None:
-        self._wave = lengthwise_wave(run.robot, self.wave_name, self.amplitude)
+        self._stepper = LengthwiseStepper(run, self.wave_name, self.amplitude)
+        self._wave = self._stepper.wave
         self._frequency = self.frequency or self._wave.frequency
         self.begin(run, self._frequency, self._wave.stride)
         self._state.lengthwise = self
         self._held_axis: float | None = None
         self._is_inverted, self._rightings = self._pose.is_inverted(), 0
         self._righting: Levelling | None = None
-        self._is_lined_up, self._cycles, self._forward = False, 0.0, 0.0
+        self._is_lined_up, self._cycles = False, 0.0
         self._last_place: complex | None = None
 
     def stop(self, run: Context) -> None:
@@ -156,25 +157,14 @@ class _LengthwiseGait(FloorGait):
     ) -> Steering:
         """For a heading error in rad, and an offset in m to the left of where it should be."""
         # The drive presses the body down, so without it the same steering does far more.
-        gain = STEERING_GAIN * (0.3 + 0.7 * self._forward) / self._wave.stride
+        gain = STEERING_GAIN * (0.3 + 0.7 * self._stepper.forward) / self._wave.stride
         turn, crab = gain * error * run.robot.length / TURN_GAIN, -gain * offset / CRAB_GAIN
         return Steering(forward, clamp(turn, -most, most), clamp(crab, -most, most))
 
     def _drive(self, run: Context, steering: Steering) -> Status:
-        state, wave, cycles = self._state, self._wave, self._frequency * run.dt
-        self._watchdog.without_position = 0.0
+        self._watchdog.without_position, cycles = 0.0, self._frequency * run.dt
         self._cycles += cycles
-        # A drive that came on at once would swing the body round.
-        self._forward = min(steering.forward, self._forward + cycles)
-        steering = steering._replace(forward=self._forward)
-        state.phase += state.direction * math.tau * cycles
-        angles = wave.angles(run.robot, state.phase, state.direction, steering, self._is_inverted)
-        # A turn on the spot has no stride to count.
-        stride = wave.stride * complex(steering.forward, CRAB_GAIN * steering.crab)
-        is_measured = getattr(run.robot.gaits, self.wave_name).stride and not self.amplitude
-        travel = striding(stride if steering.forward > 0.5 else None, bool(is_measured))
-        gait = LengthwiseParameters(state.phase, wave.amplitude, *steering[1:], **travel)
-        run.propose(angles, gait=gait)
+        self._stepper.step(cycles, self._state.direction, steering, self._is_inverted)
         return Status.RUNNING
 
 

@@ -10,19 +10,17 @@ from typing import ClassVar
 from ...core.arrays import clamp, wrap
 from ...core.climbing.gait_parameters import arc_amplitude, roll_rate
 from ...core.descriptions.robot import Robot
-from ...core.gaits import SerpentineParameters, SidewindingParameters, Wave, sidewinding
-from ...core.gaits.ground import fastest_frequency, ground_gaits
-from ...core.gaits.lengthwise import TURN_GAIN, LengthwiseName, Steering, lengthwise_wave
-from ...core.gaits.parameters import LengthwiseParameters
-from ...core.gaits.undulation import Trailers, Undulation
+from ...core.gaits.lengthwise import TURN_GAIN, LengthwiseName, Steering
+from ...core.gaits.undulation import Undulation
 from ..context import Context
 from ..leaf import Gait
 from ..teleoperation import OperatorCommand
 from .arc_controller import FULL_STEERING, ArcController
 from .rolling_arc import RollingArc
-from .serpentine import BENDING_CYCLES, Serpentine
+from .serpentine import Serpentine
 from .sidewinding import ConicalSidewinding
 from .slithering import Crawl, Slither
+from .steppers import LengthwiseStepper, Leveller, SerpentineStepper, SidewindingStepper
 from .teleop_motion import Motion
 
 HOLDING_GAIN = 0.8
@@ -45,7 +43,8 @@ class Drive(Motion):
 
     def __init__(self, run: Context) -> None:
         super().__init__(run)
-        self._gaits = ground_gaits(run.robot)
+        self._sidewinder = SidewindingStepper(run)
+        self._gaits = self._sidewinder.gaits
         self._straight_cycles, self._held_axis = 0.0, None
         self._state.drift.reset()
         self._state.veer.reset()
@@ -97,16 +96,9 @@ class Drive(Motion):
         raise NotImplementedError
 
     def _spin(self, turn: float) -> None:
-        wave = self._gaits.turning_wave
-        shift = 0 if (turn > 0) == (wave.dorsal_ratio < 1) else math.pi
-        self._sidewind(wave, abs(turn) * self._gaits.frequency, shift)
-
-    def _sidewind(self, wave: Wave, frequency: float, shift: float, taper: float = 0.0) -> None:
-        run, state = self._run, self._state
-        if not self._level():
-            state.phase += math.tau * frequency * run.dt
-            angles = sidewinding(run.robot.chain, wave, state.phase, shift, taper)
-            run.propose(angles, gait=SidewindingParameters(state.phase, wave.amplitude, taper))
+        if not self._leveller.step(self._run):
+            gaits = self._gaits
+            self._sidewinder.turn(gaits.turning_wave, abs(turn) * gaits.frequency, turn > 0)
 
 
 class SidewindingDrive(Drive):
@@ -121,12 +113,9 @@ class SidewindingDrive(Drive):
         self.curvature = abs(gaits.curvature_per_taper) * gaits.widest_taper
 
     def _travel(self, forward: float, wheel: float) -> None:
-        gaits, state, robot = self._gaits, self._state, self._run.robot
-        curvature = state.direction * wheel * self.curvature - state.veer.curvature
-        taper = gaits.trim + curvature / gaits.curvature_per_taper
-        taper = clamp(taper, -gaits.widest_taper, gaits.widest_taper)
-        frequency = min(self.frequency, fastest_frequency(robot, gaits.wide_end(robot, taper)))
-        self._sidewind(gaits.wave, forward * frequency, state.direction * math.pi / 2, taper)
+        if not self._leveller.step(self._run):
+            taper = self._sidewinder.taper_for(wheel * self.curvature)
+            self._sidewinder.travel(forward * self._sidewinder.frequency_at(taper), taper)
 
 
 class SlitherDrive(Drive):
@@ -137,11 +126,11 @@ class SlitherDrive(Drive):
 
     def __init__(self, run: Context) -> None:
         super().__init__(run)
-        self._wave = lengthwise_wave(run.robot, self.wave_name)
-        self.frequency, self.stride = self._wave.frequency, self._wave.stride
+        self._stepper = LengthwiseStepper(run, self.wave_name)
+        self.frequency, self.stride = self._stepper.wave.frequency, self._stepper.wave.stride
         self.curvature = TURN_GAIN * LENGTHWISE_LOCK / run.robot.length
         self._state.direction, self._state.lengthwise = 1, self
-        self._sense, self._push, self._is_inverted = 1, 0.0, self._pose.is_inverted()
+        self._sense, self._is_inverted = 1, self._pose.is_inverted()
 
     def end(self) -> None:
         super().end()
@@ -149,24 +138,19 @@ class SlitherDrive(Drive):
             self._state.lengthwise = None
 
     def _spin(self, turn: float) -> None:
-        self._push = 0.0
+        self._stepper.forward = 0.0
         super()._spin(turn)
 
     def _travel(self, forward: float, wheel: float) -> None:
-        run, state, sense = self._run, self._state, 1 if forward > 0 else -1
-        if self._level():
+        run, stepper, sense = self._run, self._stepper, 1 if forward > 0 else -1
+        if self._leveller.step(run):
             return
         if run.ticks % 10 == 0:
             self._is_inverted = self._pose.is_inverted()
-        cycles = abs(forward) * self.frequency * run.dt
-        # A push that came on at once would swing the body round.
-        self._push = min(self._push + cycles, 1.0) if sense == self._sense else 0.0
-        self._sense = sense
-        state.phase += sense * math.tau * cycles
-        steering = Steering(self._push, sense * wheel * LENGTHWISE_LOCK * (0.3 + 0.7 * self._push))
-        angles = self._wave.angles(run.robot, state.phase, sense, steering, self._is_inverted)
-        gait = LengthwiseParameters(state.phase, self._wave.amplitude, steering.turn, 0.0)
-        run.propose(angles, gait=gait)
+        if sense != self._sense:
+            self._sense, stepper.forward = sense, 0.0
+        steering = Steering(1.0, sense * wheel * LENGTHWISE_LOCK * (0.3 + 0.7 * stepper.forward))
+        stepper.step(abs(forward) * self.frequency * run.dt, sense, steering, self._is_inverted)
 
 
 class CrawlDrive(SlitherDrive):
@@ -197,7 +181,7 @@ class RollingDrive(Drive):
         super()._spin(turn)
 
     def _travel(self, forward: float, wheel: float) -> None:
-        direction, self._levelling = self._state.direction, None
+        direction, self._leveller = self._state.direction, Leveller()
         side = -direction if forward > 0 else direction
         if self._arc is None or self._arc.side != side:
             self._arc = ArcController(self._run, side)
@@ -217,24 +201,16 @@ class SerpentineDrive(Drive):
         self.frequency, self.stride = min(1.0, wave.fastest), wave.stride
         self._lock = wave.bias_for(math.pi)
         self.curvature = max(abs(self._lock) / wave.spacing, 1e-6)
-        self._trailers = Trailers(run.robot, run.command.angles)
+        self._stepper = SerpentineStepper(run, wave)
 
     def _spin(self, turn: float) -> None:
         self._travel(0.0, turn)
 
     def _travel(self, forward: float, wheel: float) -> None:
-        run, state, wave = self._run, self._state, self._wave
-        cycles = state.direction * forward * self.frequency * run.dt
-        state.phase += math.tau * cycles
-        share = min(self.frequency * run.dt / BENDING_CYCLES, 1.0)
-        state.bias += (state.direction * wheel * self._lock - state.bias) * share
-        biases = state.bias
-        if self._trailers.is_needed:
-            leading = state.direction if forward >= 0 else -state.direction
-            biases = self._trailers.advance(state.bias, abs(cycles) * self.stride, leading)
-        frequency = abs(forward) * self.frequency
-        gait = SerpentineParameters(state.phase, wave.amplitude, state.bias, frequency)
-        run.propose(wave.angles(state.phase, biases), gait=gait)
+        direction, frequency = self._state.direction, abs(forward) * self.frequency
+        self._stepper.bend_toward(direction * wheel * self._lock, self.frequency * self._run.dt)
+        leading = direction if forward >= 0 else -direction
+        self._stepper.step(self._wave, frequency, leading, frequency * self.stride)
 
 
 DRIVES: dict[str, type[Drive]] = {

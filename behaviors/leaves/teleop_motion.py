@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ...core.arrays import Array, clamp
-from ...core.gaits.levelling import Levelling
 from ...core.gaits.looking import base_angles, look_angles
 from ..context import Context
 from ..estimators.pose import PoseEstimator
 from ..teleoperation import OperatorCommand
 from .climb_monitor import is_on_pole
 from .pole_gait import GaitFailure
+from .steppers import Leveller
 
 LOOK_RATE = math.radians(45)
 """How fast the gaze moves at full stick, in rad/s."""
@@ -36,7 +36,7 @@ class Motion:
     def __init__(self, run: Context) -> None:
         self._run, self._state = run, run.gait_state
         self._pose = run.estimator(PoseEstimator)
-        self._levelling: Levelling | None = None
+        self._leveller = Leveller()
 
     @classmethod
     def check(cls, run: Context) -> None:
@@ -55,17 +55,6 @@ class Motion:
     def end(self) -> None:
         """Put back what it changed in the gait state. It may not move the joints."""
 
-    def _level(self) -> bool:
-        """Take one tick to lay a body that has rolled flat again. False if it lies flat."""
-        run = self._run
-        if not self._state.is_rolled:
-            self._levelling = None
-            return False
-        self._levelling = self._levelling or Levelling(run.robot, run.command.angles)
-        run.propose(self._levelling.step(run.dt))
-        self._state.is_rolled = not self._levelling.is_done
-        return True
-
 
 class Looking(Motion):
     """Forms the base of `look`, raises the head, and then moves the gaze with the stick."""
@@ -78,7 +67,7 @@ class Looking(Motion):
 
     def step(self, command: OperatorCommand) -> None:
         run = self._run
-        if self._level():
+        if self._leveller.step(run):
             return
         if self._is_inverted is None:
             if self._approach(base_angles(run.robot)):

@@ -54,16 +54,16 @@ class _Turning(GroundGait):
         rate = gaits.turn_per_cycle * gaits.frequency
         braking_time = BRAKING_TIME + 2.5 * min(run.observation.time - self._pose.placed_at, 1.0)
         pace = clamp(abs(error) / (rate * braking_time), MIN_PACE, 1)
-        # The halves of the body sidewind opposite ways. Which goes left depends on the ratio.
-        is_unshifted = (error > 0) == (self._wave.dorsal_ratio < 1)
         tread = self._state.footing.tread
         pace = tread.pace * (pace if tread.pace > 0 else 1)
         if self._stuck > 2 * self._state.period or tread.pace < 0:
             self.keep_footing(run, 0.0, abs(tread.pace) * gaits.frequency * run.dt)
+        self._watchdog.without_position, tread = 0.0, self._state.footing.tread
         if pace < 0:
-            shift, stride = (self._state.direction * x for x in (math.pi / 2, gaits.stride))
-            return self.drive(run, gaits.wave, pace * gaits.frequency, shift, 0.0, 1j * stride)
-        return self.drive(run, self._wave, pace * gaits.frequency, 0 if is_unshifted else math.pi)
+            self._stepper.travel(pace * gaits.frequency, 0.0, tread)
+        else:
+            self._stepper.turn(self._wave, pace * gaits.frequency, error > 0, tread)
+        return Status.RUNNING
 
     def stop(self, run: Context) -> None:
         self._state.is_turning = False

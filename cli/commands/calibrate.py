@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...core.quantities.kinds import Length
-from ...core.quantities.parameters import kind_of
 from ..exits import FAILED, INTERRUPTED, refuse
 from ..fitting import RobotOutput, check_output, progress_bar, write_output, wrote
 from ..options import AsJson, RobotArgument, Settings, read_settings
@@ -97,6 +95,9 @@ class _Terminal:
         typer.prompt(f"{instruction}, then press Enter", "", show_default=False, err=True)
 
     def length(self, question: str) -> float:
+        from ...core.quantities.kinds import Length
+        from ...core.quantities.parameters import kind_of
+
         while True:
             text = typer.prompt(f"{question} (cm)", err=True).strip().replace(",", ".")
             try:

@@ -76,9 +76,8 @@ class HelixParameters(GaitParameters):
     """Of the body's centre during a mount, in m, when the phase is no measure of height."""
 
 
-def striding(stride: complex | None, is_measured: bool) -> dict[str, float]:
-    """The keywords of a `Striding` for a stride of ahead + i·left, in m."""
+def striding(stride: complex | None, doubt: float) -> dict[str, float]:
+    """The keywords of a `Striding` for a stride of ahead + i·left in m, and a share of doubt."""
     if stride is None:
         return {}
-    doubt = abs(stride) * (CALIBRATED_DOUBT if is_measured else DERIVED_DOUBT)
-    return {"ahead": stride.real, "left": stride.imag, "doubt": doubt}
+    return {"ahead": stride.real, "left": stride.imag, "doubt": doubt * abs(stride)}

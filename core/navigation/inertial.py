@@ -105,3 +105,8 @@ class InertialBody:
         weights = np.exp((centres[:, 2].min() - centres[:, 2]) / (CONTACT_DEPTH * radius))
         x, y, _ = (-weights @ moved / weights.sum()).tolist()
         return complex(x, y)
+
+    def swept(self) -> float:
+        """The mean distance in m that the last update moved the points, seen from above."""
+        moved = self.points - self._before[1]
+        return float(np.hypot(moved[:, 0], moved[:, 1]).mean())

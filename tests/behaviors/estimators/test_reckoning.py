@@ -62,6 +62,24 @@ def blackout(mission, duration, settings):
     return simulated(mission(events + tree, set=settings), watch=["robot.y"])
 
 
+@pytest.mark.parametrize(
+    ("robot", "wave"),
+    [
+        ("planar6", "yaw: {amplitude: 0.26, spatial_frequency: 1.25, frequency: 1 Hz}"),
+        (
+            "hobby8",
+            "yaw: {amplitude: 0.7, spatial_frequency: 0.75, frequency: 0.7 Hz}, "
+            "pitch: {amplitude: 0.35, spatial_frequency: 0.75, frequency: 0.7 Hz, phase: 90 deg}",
+        ),
+    ],
+)
+def test_the_uncertainty_covers_a_wave_with_no_stride(mission, robot, wave):
+    blind = IMU | {"robot.sensors.tracker": "none"}
+    trial = simulated(mission(f"tree: {{wave: {{{wave}}}}}", robot=robot, set=blind))
+    trial.run(seconds=6)
+    assert 0.3 < error_of(trial) < 2 * trial.signal("robot.uncertainty")
+
+
 def test_a_blackout_is_ridden_out_and_the_fix_takes_over_again(mission):
     trial = blackout(mission, 4, IMU).run(seconds=5.9)
     assert trial.signal("robot.uncertainty") > 0.08

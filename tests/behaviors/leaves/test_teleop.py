@@ -148,3 +148,20 @@ def test_a_gait_that_the_robot_lacks_is_refused(mission):
 def test_a_users_own_teleop_is_the_one_that_runs(mission):
     loaded = mission("subtrees: {teleop: {tree: {log: mine}}}\ntree: teleop")
     assert run(loaded, driver=FakeRobot).log == ["mine"]
+
+
+@pytest.mark.parametrize(
+    ("robot", "gait", "forward"),
+    [
+        ("hobby8", "sidewinding", 1),
+        ("modsnake16", "slither", 1),
+        ("modsnake16", "crawl", -1),
+        ("planar6", "serpentine", -1),
+    ],
+)
+def test_with_only_an_imu_it_knows_where_it_has_been_driven(steer, robot, gait, forward):
+    hold = steer(robot=robot, set=BLIND | {"robot.sensors.imu": True})
+    step, _ = travel(hold(6, gait=gait, forward=forward))
+    place = hold.run.signal("robot.x"), hold.run.signal("robot.y")
+    error = math.dist(place, hold.execution.driver.truth().position[:2])
+    assert error < min(0.5 * abs(step), 2 * hold.run.signal("robot.uncertainty"))
