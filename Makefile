@@ -2,18 +2,26 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := core drivers behaviors missions experiments viewer cli
 
-.PHONY: demo test lint format docs bench
+.PHONY: demo test lint style types pytest format docs bench
 
 demo: .venv/installed
 	$(BIN)/serpenoid run rescue
 
-test: lint
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+# Many tests wait on a real clock, so two cores have room for a third worker, and for pyright.
+test: style
+	$(MAKE) --no-print-directory --jobs 2 types pytest
 
-lint: .venv/installed-dev
+lint: style types
+
+style: .venv/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/pyright
+
+types: .venv/installed-dev
+	nice $(BIN)/pyright
+
+pytest: .venv/installed-dev
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only

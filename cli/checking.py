@@ -10,10 +10,11 @@ from ..core.spelling import keyword
 from ..missions import MissionError, load
 from ..missions.language.builder import MISSION_KEYS
 from ..missions.language.includes import check_included
+from ..missions.language.loader import locate
 from ..missions.parsing.document import YamlMap, read_document
 from ..missions.parsing.files import Files
 from ..missions.parsing.problems import Problems
-from ..missions.robots.loader import XML_SUFFIXES, is_xml, load_robot
+from ..missions.robots.loader import XML_SUFFIXES, is_xml, load_robot, split_arguments
 
 _KIND_BY_KEY = {
     "tests": "test",
@@ -33,22 +34,44 @@ _MAX_SNIFFED_BYTES = 100_000
 def kind_of_file(name: str) -> str:
     """Tell a "mission", "included", "test", "robot" or "rig" file by its name or its keys."""
     with suppress(MissionError):
-        if Path(name).suffix.lower() in XML_SUFFIXES or (
+        if Path(split_arguments(name)[0]).suffix.lower() in XML_SUFFIXES or (
             os.path.isfile(name) and is_xml(Files().source(name))  # noqa: PTH113  (never raises)
         ):
             return "robot"
     if name.lower().endswith((".test.yaml", ".test.yml")):
         return "test"
+    keys = top_keys(name) or set()
+    if "subtrees" in keys and keys <= _INCLUDED_KEYS:
+        return "included"
+    return next((kind for key, kind in _KIND_BY_KEY.items() if key in keys), "mission")
+
+
+def top_keys(name: str) -> set[str] | None:
+    """The keys of a small YAML file. None for any other, whose reader will say what is wrong."""
     with suppress(MissionError, OSError, ValueError):
         if Path(name).is_file() and Path(name).stat().st_size <= _MAX_SNIFFED_BYTES:
             problems = Problems()
             with problems.collecting():
                 root = read_document(Files().source(name), problems)
-                keys = {keyword(key) for key in root.pairs} if isinstance(root, YamlMap) else set()
-                if "subtrees" in keys and keys <= _INCLUDED_KEYS:
-                    return "included"
-                return next((kind for key, kind in _KIND_BY_KEY.items() if key in keys), "mission")
-    return "mission"
+                return {keyword(key) for key in root.pairs} if isinstance(root, YamlMap) else None
+    return None
+
+
+def robot_for_rig(
+    rig: str | None,
+    robot: str | None,
+    mission: str,
+    settings: Mapping[str, str],
+    plugins: Sequence[str] | None,
+) -> str | None:
+    """The `--robot` option, or where neither that nor the mission names a robot, the rig's."""
+    if rig is None or robot is not None or "robot" in map(keyword, settings):
+        return robot
+    if "robot" in (top_keys(locate(mission)) or {"robot"}):
+        return None
+    from ..missions.rigs.loader import read_rig_file
+
+    return read_rig_file(rig, plugins or ()).robot()
 
 
 def diagnose(
@@ -80,9 +103,12 @@ def diagnose(
         elif kind == "rig":
             from ..missions.rigs.loader import read_rig_file
 
-            for warning in read_rig_file(name, plugins).warnings:
+            file = read_rig_file(name, plugins)
+            for warning in file.warnings:
                 problems.add(warning)
+            file.robot()
         else:
+            robot = robot_for_rig(rig, robot, name, settings, plugins)
             mission = load(name, set=settings, robot=robot, plugins=plugins)
             for warning in mission.warnings:
                 problems.add(warning)

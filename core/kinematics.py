@@ -99,3 +99,13 @@ def marker_weights(chain: Chain, count: int) -> Array:
 def points_along(robot: Robot, angles: Array, count: int) -> Array:
     """(count, 3) where evenly spaced markers lie, in the head link's frame, in m."""
     return marker_weights(robot.chain, count) @ backbone_of(robot, link_frames(robot, angles))
+
+
+def nearest_rotations(matrices: Array) -> Array:
+    """The rotation nearest to each (3, 3) matrix, and never a reflection.
+
+    For the cross-covariance of two sets of points, it is Kabsch's best fit of one to the other.
+    """
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+    return left @ right

@@ -5,7 +5,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.descriptions.robot import Robot
 from ..core.descriptions.servo import Servo
-from ..core.kinematics import forward_kinematics, marker_weights
+from ..core.kinematics import forward_kinematics, marker_weights, nearest_rotations
 from ..missions.records.format import Json
 from ..missions.records.record import Record
 
@@ -58,7 +58,7 @@ class MeasuredBody:
             is_coiled = _signal_at(record, "ekf.gripping")[:, None] > 0.5
             ups = np.where(is_coiled, _coil_axes(shapes), _flat_normals(shapes, covariance))
             covariance[~has_height, :, 2] = ups[~has_height]
-        rotations = _best_rotations(covariance)
+        rotations = nearest_rotations(covariance)
         placed = (shapes - origin) @ rotations + centre
 
         # With no heights from the tracker, it lies on the floor or is as high as it has climbed.
@@ -120,18 +120,11 @@ def _signal_at(record: Record, name: str) -> Array:
     return np.interp(record.observation["time"], record.time, values)
 
 
-def _best_rotations(covariance: Array) -> Array:
-    """Kabsch's rotation for each cross-covariance matrix, never a reflection."""
-    left, _, right = np.linalg.svd(covariance)
-    left[..., 2] *= np.sign(np.linalg.det(left @ right))[:, None]
-    return left @ right
-
-
 def _flat_normals(shapes: Array, covariance: Array) -> Array:
     """The normal of each shape's flattest plane, the way up that suits the markers or the head."""
     offsets = shapes - shapes.mean(axis=1, keepdims=True)
     normals = np.linalg.eigh(offsets.mT @ offsets).eigenvectors[..., 0]
-    ups = _best_rotations(covariance + np.diag([0, 0, 1e-9]))[..., 2]
+    ups = nearest_rotations(covariance + np.diag([0, 0, 1e-9]))[..., 2]
     return np.where(np.vecdot(normals, ups)[:, None] < 0, -normals, normals)
 
 

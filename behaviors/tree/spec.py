@@ -92,6 +92,15 @@ class NodeSpec:
             for name, value in (*self.arguments.items(), *self.modifiers.items())
         )
 
+    @property
+    def is_ruled_out(self) -> bool:
+        """Whether constants, such as a parameter that chooses a gait, keep it from ever running."""
+        return any(
+            (test := each.modifiers.get(key)) and test.is_constant and test.value == bar
+            for each in self.lineage()
+            for key, bar in (("require", False), ("skip_if", True))
+        )
+
     def lineage(self) -> Iterator["NodeSpec"]:
         """Itself, then each ancestor up to the root."""
         spec = self

@@ -39,11 +39,14 @@ def command(
     from ...core.diagnostics import Diagnostic
     from ...missions.rigs.loader import read_rig_file
     from ...missions.robots.loader import DEFAULT_ROBOT, load_robot
+    from ..checking import robot_for_rig
     from ..examination import examine_bus, examine_imu, examine_pose, examine_vision
 
     if mission is None:
+        robot = robot or read_rig_file(rig, plugins or ()).robot()
         body, period, map = load_robot(robot or DEFAULT_ROBOT), DEFAULT_PERIOD, Map()
     else:
+        robot = robot_for_rig(rig, robot, mission, {}, plugins)
         loaded = load_mission(mission, None, robot, plugins)
         body, period, map = loaded.robot, loaded.period, loaded.world.map()
         plugins = [str(plugin) for plugin in loaded.recipe.plugins]

@@ -50,6 +50,7 @@ def command(
     from ...missions import load
     from ...missions.library import YARD
     from ...missions.runner import execute
+    from ..checking import robot_for_rig
     from ..display.progress import PlainLines
     from ..display.summary import print_summary
     from ..drivers import choose_driver
@@ -62,6 +63,7 @@ def command(
     elif rig is not None:
         changes["world"] = "{}"  # The yard is not on a real robot's map.
     changes |= read_settings(settings)
+    robot = robot_for_rig(rig, robot, mission or YARD, changes, plugins)
     loaded = load(mission or YARD, set=changes, robot=robot, plugins=plugins or (), seed=seed)
     make_driver = choose_driver(loaded, rig, None)
     with ExitStack() as stack:

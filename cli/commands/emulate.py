@@ -64,7 +64,12 @@ def command(
     if rig_out.exists() and not rig_out.is_file():
         refuse(f"--rig-out must be an ordinary file, and {rig_out} is not")
     from ...missions.rigs.compatibility import constant_points
-    from ...missions.rigs.writer import clear_for_emulator, expire_emulated_rig, write_emulated_rig
+    from ...missions.rigs.writer import (
+        clear_for_emulator,
+        expire_emulated_rig,
+        with_robot,
+        write_emulated_rig,
+    )
     from ...missions.runner import setup_of
     from ...missions.runtime.interrupts import handling_interrupts
 
@@ -95,7 +100,7 @@ def command(
                 refuse(f"--fault {text}: {error}")
         if kept := clear_for_emulator(rig_out):
             print(f"{rig_out} was not an emulator's, so it is kept as {kept}", file=sys.stderr)
-        write_emulated_rig(emulator.rig, rig_out)
+        write_emulated_rig(with_robot(emulator.rig, robot, rig_out), rig_out)
         words = ["run", mission or "square", *(["--robot", robot] if robot else [])]
         print(
             f"Emulating {loaded.robot.name} on {emulator.rig.port or 'ROS 2'} until Ctrl-C. "

@@ -19,6 +19,7 @@ from ..options import (
     Settings,
     load_mission,
     read_record_options,
+    read_settings,
 )
 from ..viewing import Host, NoBrowser, Port
 from . import RUNNING
@@ -55,6 +56,7 @@ def command(
     Example: serpenoid run rescue --seed 3 --set height=1.5m
     """
     from ...missions.runner import execute
+    from ..checking import robot_for_rig
     from ..display.progress import progress_display
     from ..display.summary import print_summary
     from ..drivers import choose_driver
@@ -63,6 +65,7 @@ def command(
     place = read_record_options(record, no_record)
     if paused and not view:
         refuse("--paused needs --view, since only the page can resume the run")
+    robot = robot_for_rig(rig, robot, mission, read_settings(settings), plugins)
     loaded = load_mission(mission, settings, robot, plugins, seed)
     make_driver = choose_driver(loaded, rig, driver)
     with ExitStack() as stack:

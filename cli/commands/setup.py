@@ -60,7 +60,7 @@ def command(
     from ...drivers.rig.guided_setup import Declined, Draft, GuidedSetup
     from ...drivers.servos.families import FAMILIES
     from ...missions.parsing.files import back_up
-    from ...missions.rigs.writer import rig_text, write_atomically
+    from ...missions.rigs.writer import rig_text, with_robot, write_atomically
     from ...missions.robots.loader import load_robot
 
     body, user = load_robot(robot), Terminal()
@@ -93,12 +93,12 @@ def command(
         raise
     if out.exists():
         print(f"the old {out} is kept as {back_up(out)}. Copy any cameras from it")
-    write_atomically(out, rig_text(rig))
+    write_atomically(out, rig_text(with_robot(rig, robot, out)))
     progress.unlink(missing_ok=True)
     if body.sensors.imu:
         how = "The doctor checks the axes under `imu`" if rig.imu else "Add `imu`, with its port"
         print(f"{body.name} has an IMU. {how}")
-    print(f"wrote {out}. Next: serpenoid doctor --rig {out} --robot {robot}")
+    print(f"wrote {out}. Next: serpenoid doctor --rig {out}")
 
 
 def _resumed(progress: Path, joints: int, family: str | None) -> "Draft | None":

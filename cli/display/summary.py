@@ -34,6 +34,9 @@ def print_summary(mission: Mission, summary: Summary, as_json: bool) -> None:
         rows["variables"] = ", ".join(
             f"{key} = {show(value)}" for key, value in summary.variables.items()
         )
+    if summary.estimated_position:
+        x, y, z = summary.estimated_position
+        rows["ended at"] = f"x {x:.2f} m, y {y:.2f} m, height {z:.2f} m, by its own estimate"
     if truth := summary.truth:
         x, y, z = truth.position
         rows["ended at"] = (

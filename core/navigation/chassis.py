@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..descriptions.robot import Robot
 from ..descriptions.world import MappedPole
-from ..kinematics import backbone_of, link_frames, marker_weights
+from ..kinematics import backbone_of, link_frames, marker_weights, nearest_rotations
 
 MIN_MARKERS = 3
 
@@ -108,8 +108,7 @@ def place_body(robot: Robot, angles: Array, markers: Array) -> tuple[Array, Arra
     covariance = (seen - seen.mean(axis=0)).T @ (shape - shape.mean(axis=0))
     # A straight body shows no roll, and is taken to be upright.
     covariance[2] += 1e-4 * robot.length**2 * frames[:, :, 2].mean(axis=0)
-    left, _, right = np.linalg.svd(covariance)
-    rotation = left * (1, 1, np.linalg.det(left @ right)) @ right
+    rotation = nearest_rotations(covariance)
     points = (points - shape.mean(axis=0)) @ rotation.T + seen.mean(axis=0)
     if np.isnan(markers[is_seen, 2]).any():
         points[:, 2] += robot.link.radius - points[:, 2].min()

@@ -47,7 +47,8 @@ def depths_within(outline: Array, points: Array) -> Array:
 
 def straight_line(start: Point | Array, end: Point | Array, spacing: float) -> Array:
     """(k, 2) points from `start` to `end`, both included, less than `spacing` apart."""
-    return _shares_of_ends(math.ceil(math.dist(start, end) / spacing) + 2).dot((start, end))
+    shares = _shares_of_ends(math.ceil(math.dist(start, end) / spacing) + 2)
+    return shares.dot(np.array([start, end]))
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from ...core.arrays import Array
 from ...core.descriptions.base import Description, FieldError
-from ...core.quantities.kinds import POSITIVE, Duration, Length
+from ...core.quantities.kinds import POSITIVE, Duration, Length, Text
 from ..servos.description import FIRMATA_BAUD, ServoRig
 from ..vision.description import CameraRig
 
@@ -92,6 +92,8 @@ class PoseTopic(Mounting):
 class Rig(CameraRig, ServoRig):
     """One real robot: its servos, and whatever tells where it is."""
 
+    robot: Text | None = None
+    """The robot that it is, by name or path. It is used where nothing else names one."""
     imu: ImuWiring | None = None
     """With one, missions that need a position can do without cameras."""
     pose: PoseTopic | None = None

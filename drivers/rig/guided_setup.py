@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 import numpy as np
 from pydantic import BaseModel, Field
@@ -292,10 +292,24 @@ class GuidedSetup:
                     self._save()
                     turn(joint, draft.offsets[joint] + _TEST_ANGLE)
                     way = _POSITIVE[self._robot.chain.axes[joint]]
-                    self._note_sign(user.confirm(f"Is it bent so that the tail's side {way}?"))
+                    is_positive = user.confirm(f"Is it bent so that the tail's side {way}?")
+                    if not is_positive and not user.confirm("Is it bent the other way?"):
+                        self._forget_output(joint)
+                    self._note_sign(is_positive)
                     turn(joint, draft.offsets[joint])
             finally:
                 servos.stop(gripping=False)
+
+    def _forget_output(self, joint: int) -> NoReturn:
+        """Stop at a PWM servo that did not move. The next set-up asks again where it is."""
+        draft = self._draft
+        where = f"{'channel' if draft.has_pca9685 else 'pin'} {draft.ids[joint]}"
+        del draft.ids[joint:], draft.offsets[joint:]
+        self._save()
+        raise DriverFault(
+            f"joint {joint + 1} did not move. Check that its signal wire is on {where}, that the "
+            "servos have power, and that their ground is joined to the board's"
+        )
 
     def _note_sign(self, is_positive: bool) -> None:
         """Settle the next joint's sign, allowing for any that the robot file gives it."""

@@ -26,6 +26,7 @@ from .expander import Expander
 from .flow import check_flow
 from .includes import included_subtrees
 from .mission import Mission, Recipe
+from .needs import check_feedback
 from .outline import Outliner
 from .parameters import WrittenParameter, read_parameters, warn_of_unused
 from .plugins import Extensions
@@ -225,6 +226,8 @@ class MissionBuilder:
         if "tree" in sections:
             tree = expander.expand(outliner.outline(sections["tree"]), self.scope)
             check_flow(tree, expander.places, problems)
+            if robot is not None:
+                check_feedback(tree, robot, expander.places, problems)
             if robot is not None and not problems.errors:
                 DurationCheck(robot, world.start, expander.places, problems).check(tree, time_limit)
             for number, spec in enumerate(tree.walk()):

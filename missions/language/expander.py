@@ -95,7 +95,6 @@ class Expander:
             if value.kind.form == "condition"
             for read in value.reads
         )
-        self._check_feedback(spec)
         spec.step = spec.label
         _name_branches(spec)
         return spec
@@ -148,16 +147,6 @@ class Expander:
                 self._problems.abort(node, f"the tree's arguments pass {limit}")
         return value
 
-    def _check_feedback(self, spec: NodeSpec) -> None:
-        """Refuse a guard on what the robot's servos never report."""
-        if self._robot is None or self._robot.has_feedback or _is_ruled_out(spec):
-            return
-        guards = [spec.modifiers[key] for key in ("require", "while") if key in spec.modifiers]
-        for read in (read for guard in guards for read in guard.reads):
-            if keyword(read.text) in ("robot.torque", "robot.temperature", "robot.voltage"):
-                why = f"the servos of {self._robot.name} report nothing"
-                self._problems.error(self.places[spec], f"{read.text} needs feedback, but {why}")
-
     def _read_modifiers(self, spec: NodeSpec, outline: Outline, scope: Scope) -> None:
         for name, (key, node) in outline.modifiers.items():
             kind, source = MODIFIERS[name].kind or ANY, scope.trace(node)[0]
@@ -193,7 +182,7 @@ class Expander:
         spec.use = review(leaf, Use(self._robot, self._map, known, written))
         for found in spec.use.findings:
             severity, message = found.severity, found.message
-            if severity == "warning" and _is_ruled_out(spec):
+            if severity == "warning" and spec.is_ruled_out:
                 continue
             span = self.places[spec]
             if found.parameter in written:
@@ -320,15 +309,6 @@ def _suits(outline: Outline, robot: Robot) -> bool:
     children = (_suits(child, robot) for child in outline.children)
     return (any(children) if kind is ByBody else all(children)) and all(
         _suits(handler.outline, robot) for handler in outline.handlers
-    )
-
-
-def _is_ruled_out(spec: NodeSpec) -> bool:
-    """Whether constants, such as a parameter that chooses a gait, keep a node from ever running."""
-    return any(
-        (condition := each.modifiers.get(key)) and condition.is_constant and condition.value == bar
-        for each in spec.lineage()
-        for key, bar in (("require", False), ("skip_if", True))
     )
 
 

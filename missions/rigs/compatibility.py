@@ -3,39 +3,18 @@
 import os
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 from ...behaviors.tree.spec import NodeSpec
 from ...core.descriptions.robot import Robot
 from ...core.diagnostics import Source, Span
 from ...core.quantities.kinds import Point
-from ...core.spelling import keyword
 from ...drivers.driver import Driver, Setup
 from ...drivers.rig.driver import RigDriver, to_stderr
 from ...drivers.servos.models import weaker_than
 from ..language.mission import Mission
+from ..language.needs import FEEDBACK, HEALTH, IMU, POSITION, users
 from ..parsing.problems import Problems
 from .loader import RigFile, read_rig_file
-
-
-class _Need(NamedTuple):
-    """Something that a rig may lack."""
-
-    noun: str
-    flag: str | None
-    """The attribute of a leaf's `Use` that asks for it, if there is one."""
-    signals: tuple[str, ...]
-    """The signals that rest on it, or the estimators whose signals all do."""
-
-
-_POSITION = _Need(
-    "the robot's position",
-    "needs_position",
-    ("robot.x", "robot.y", "robot.heading", "robot.speed", "robot.uncertainty", "los", "ptem"),
-)
-_FEEDBACK = _Need("feedback", "needs_feedback", ("robot.torque",))
-_HEALTH = _Need("feedback", None, ("robot.temperature", "robot.voltage"))
-_IMU = _Need("an IMU", None, ("robot.falling",))
 
 
 def real_robot(mission: Mission, rig: str | os.PathLike[str]) -> Callable[[Setup], Driver]:
@@ -59,7 +38,7 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
         problems.error(
             file.place("servos"),
             f"{len(rig.servos)} servos are listed, but {robot.name} has {robot.joints} joints. "
-            "Choose the robot with --robot",
+            f"Choose the robot with --robot {rig.robot or ''}".rstrip(),
         )
     _check_names(file, robot, problems)
     named = [model for model in file.family.known_models(rig) if model.name == rig.model]
@@ -88,12 +67,12 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
         )
     name = file.root.source.name
     family, mute = file.family, f"the servos of {name} report nothing"
-    lacks = [(_POSITION, f"{name} has no cameras, imu or pose")] * (not rig.has_position)
-    lacks += [(_FEEDBACK, mute), (_HEALTH, mute)] * (not family.has_feedback)
-    lacks += [(_HEALTH, "joint states have no temperature or voltage")] * (not family.has_health)
-    lacks += [(_IMU, f"{name} has none")] * (not rig.imu)
+    lacks = [(POSITION, f"{name} has no cameras, imu or pose")] * (not rig.has_position)
+    lacks += [(FEEDBACK, mute), (HEALTH, mute)] * (not family.has_feedback)
+    lacks += [(HEALTH, "joint states have no temperature or voltage")] * (not family.has_health)
+    lacks += [(IMU, f"{name} has none")] * (not rig.imu)
     for need, why in lacks:
-        for spec, what in _users(mission.tree, need):
+        for spec, what, _ in users(mission.tree, need):
             written = spec.as_written()
             who = what if written is spec else written.type
             problems.error(_span_of(written, mission), f"{who} needs {need.noun}, but {why}")
@@ -126,18 +105,6 @@ def _points_in(value: object) -> Iterator[Point]:
         case tuple() | list():
             for item in value:
                 yield from _points_in(item)
-
-
-def _users(tree: NodeSpec, need: _Need) -> Iterator[tuple[NodeSpec, str]]:
-    """Each node that has a need, with the leaf type or signal that has it."""
-    for spec in tree.walk():
-        expressions = [*spec.arguments.values(), *spec.modifiers.values()]
-        names = [keyword(read.text) for each in expressions for read in each.reads]
-        signal = next((n for n in names if {n, n.partition(".")[0]} & {*need.signals}), None)
-        if spec.use is not None and need.flag and getattr(spec.use, need.flag):
-            yield spec, spec.type
-        elif signal is not None:
-            yield spec, signal
 
 
 def _span_of(spec: NodeSpec, mission: Mission) -> Span:

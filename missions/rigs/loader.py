@@ -15,11 +15,12 @@ from ...drivers.servos.families import FAMILIES
 from ...drivers.servos.interface import ServoFamily
 from ..language.plugins import Plugin, load_plugins
 from ..parsing.descriptions import read_description
-from ..parsing.document import YamlList, YamlMap, YamlNode, YamlScalar, read_document
+from ..parsing.document import YamlList, YamlMap, YamlNode, YamlScalar, read_document, span_fields
 from ..parsing.files import Files, resolve_path
 from ..parsing.keys import key_at
 from ..parsing.problems import Problems, error_at
 from ..parsing.values import Scope
+from ..robots.loader import robot_source, split_arguments
 
 
 class RigFile(NamedTuple):
@@ -34,6 +35,17 @@ class RigFile(NamedTuple):
         """Where the key or item at a path is written, or else the nearest that is."""
         found = (key_at(self.root, path[:steps]) for steps in range(len(path), 0, -1))
         return next(filter(None, found), self.root)
+
+    def robot(self) -> str | None:
+        """The robot that it names, as `--robot` takes it. Raises MissionError if that is missing.
+
+        Reading the rig does not look for it, since `release` must work without it.
+        """
+        if self.rig.robot is None:
+            return None
+        name = YamlScalar(*span_fields(self.place("robot")), self.rig.robot)
+        path = robot_source(name, Files()).name
+        return path + name.text.removeprefix(split_arguments(name.text)[0])
 
 
 def load_rig(path: str | os.PathLike[str], plugins: Sequence[Plugin] = ()) -> Rig:

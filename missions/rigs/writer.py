@@ -1,6 +1,7 @@
 """Writes new rig files, and changes parts of a user's while keeping the rest as it was typed."""
 
 import math
+import os
 import re
 import shutil
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from ...drivers.vision.description import CameraModel
 from ..parsing.document import YamlList, YamlMap, YamlNode, read_document
 from ..parsing.files import Files, back_up
 from ..parsing.problems import Problems, error_at
+from ..robots.loader import split_arguments
 from .loader import RigFile
 
 _EMULATOR_HEADER = "# Written by `serpenoid emulate`, and good only while that emulator runs.\n"
@@ -38,6 +40,17 @@ def write_emulated_rig(rig: Rig, path: Path) -> None:
     write_atomically(path, _EMULATOR_HEADER + rig_text(rig))
 
 
+def with_robot(rig: Rig, robot: str | None, path: Path) -> Rig:
+    """The rig, naming the robot that `--robot` gave, for a file that is to be written at `path`."""
+    if robot is None:
+        return rig
+    file = split_arguments(robot)[0]
+    if Path(file).is_file() and not Path(file).is_absolute():
+        relative = os.path.relpath(Path(file).resolve(), path.parent.resolve())
+        robot = relative + robot.removeprefix(file)
+    return rig.model_copy(update={"robot": robot})
+
+
 def rig_text(rig: Rig) -> str:
     """A whole rig file, with the port, the baud and whatever else was given."""
     fields = rig.model_dump(mode="json", exclude_unset=True, exclude={"calibration"})
@@ -47,6 +60,7 @@ def rig_text(rig: Rig) -> str:
         if rig.family == "ros":
             del servo["id"]
         servo["offset"] = _in_degrees(servo.get("offset", 0))
+    fields = ({"robot": rig.robot} if rig.robot else {}) | fields
     return _dump(fields) + (_calibration(rig.calibration) if rig.calibration else "")
 
 

@@ -43,9 +43,11 @@ _SDF = (
 class Importer:
     """Reads a file once. `describe` then derives whatever the file leaves out."""
 
-    def __init__(self, source: Source, files: Files, problems: Problems) -> None:
-        """Raises MissionError if the file is no snake."""
-        self._mechanism = _read_mechanism(source, files, problems)
+    def __init__(
+        self, source: Source, arguments: Mapping[str, str], files: Files, problems: Problems
+    ) -> None:
+        """`arguments` are xacro's. Raises MissionError if the file is no snake."""
+        self._mechanism = _read_mechanism(source, arguments, files, problems)
         self._spine = find_spine(self._mechanism, problems)
         self._geometry = measure_spine(self._spine, problems)
         axes = self._geometry.axes
@@ -274,10 +276,12 @@ def _is_given(key: str, given: Mapping[str, Any]) -> bool:
     return any(path.partition(".")[0] == key for path in given)
 
 
-def _read_mechanism(source: Source, files: Files, problems: Problems) -> Mechanism:
+def _read_mechanism(
+    source: Source, arguments: Mapping[str, str], files: Files, problems: Problems
+) -> Mechanism:
     root, meshes = read_elements(source), Meshes(files)
-    if "xacro:" in source.text or "${" in source.text or "$(" in source.text:
-        root = expand_xacro(root, files, problems)
+    if arguments or "xacro:" in source.text or "${" in source.text or "$(" in source.text:
+        root = expand_xacro(root, files, problems, arguments)
     if root.tag == "robot":
         return read_urdf(root, meshes, problems)
     if root.tag == "mujoco":

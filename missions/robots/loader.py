@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
@@ -30,6 +30,9 @@ from ..parsing.keys import describe, key_at
 from ..parsing.overrides import Override, read_setting, with_override
 from ..parsing.problems import Problems, error_at
 from ..parsing.values import Scope
+
+if TYPE_CHECKING:
+    from .importer import Importer
 
 Changes = Sequence[tuple[list[str], Override]]
 """`--set` values, each with its path within the robot."""
@@ -83,9 +86,15 @@ def read_robot(
     """
     name = "robot"
     if isinstance(node, YamlScalar):
-        name, source = Path(node.text).stem, robot_source(node, files)
+        (path, arguments), source = split_arguments(node.text), robot_source(node, files)
+        name = Path(path).stem
         if is_xml(source):
-            node = _import(source, changes, files, problems, [] if guesses is None else guesses)
+            from .importer import Importer  # Most missions need no XML parser.
+
+            importer = Importer(source, arguments, files, problems)
+            node = _import(importer, changes, problems, [] if guesses is None else guesses)
+        elif arguments:
+            raise error_at(node, "NAME:=VALUE is for a xacro file. Use --set robot.KEY=VALUE")
         else:
             node = read_document(source, problems)
     elif not isinstance(node, YamlMap):
@@ -112,16 +121,20 @@ def read_robot(
 
 def robot_source(name: YamlScalar, files: Files) -> Source:
     """The text of the robot file, URDF or MJCF that `name` refers to. Raises MissionError."""
-    return files.source(_locate(name), name)
+    return files.source(_locate(replace(name, text=split_arguments(name.text)[0])), name)
+
+
+def split_arguments(name: str) -> tuple[str, dict[str, str]]:
+    """A robot's name, and the xacro arguments after it, as in `snake.xacro modules:=12`."""
+    path, *parts = re.split(r"\s+([\w.-]+):=", name)
+    return path, {key: value.strip() for key, value in zip(parts[::2], parts[1::2], strict=True)}
 
 
 def _import(
-    source: Source, changes: Changes, files: Files, problems: Problems, guesses: list[str]
+    importer: "Importer", changes: Changes, problems: Problems, guesses: list[str]
 ) -> YamlMap:
     """The YAML of an imported robot, as if its file had the values in `changes`."""
-    from .importer import Importer  # Most missions need no XML parser.
-
-    importer, given = Importer(source, files, problems), {}
+    given = {}
     # A first reading gives the values of the changes, whatever their units and forms.
     reshaped = {keyword(path[0]): None for path, _ in changes if len(path) == 1}
     draft = changes and _read(importer.describe(reshaped, Problems(), []), changes, Problems())

@@ -5,7 +5,9 @@ the file that it was written in.
 """
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from ...core.spelling import suggest
@@ -56,10 +58,15 @@ class _Lazy:
     is_being_read: bool = False
 
 
-def expand_xacro(root: Element, files: Files, problems: Problems) -> Element:
-    """The element with all its xacro expanded. Raises MissionError."""
+def expand_xacro(
+    root: Element, files: Files, problems: Problems, arguments: Mapping[str, str] | None = None
+) -> Element:
+    """The element with all its xacro expanded. Raises MissionError.
+
+    `arguments` take the place of the file's defaults.
+    """
     try:
-        return _Expander(root, files, problems).root()
+        return _Expander(root, files, problems, arguments or {}).root()
     except RecursionError:
         raise error_at(
             root, "macros or includes call each other without end, or too deeply"
@@ -67,9 +74,11 @@ def expand_xacro(root: Element, files: Files, problems: Problems) -> Element:
 
 
 class _Expander:
-    def __init__(self, root: Element, files: Files, problems: Problems) -> None:
+    def __init__(
+        self, root: Element, files: Files, problems: Problems, arguments: Mapping[str, str]
+    ) -> None:
         self._root, self._files, self._problems = root, files, problems
-        self._arguments: dict[str, str] = {}
+        self._arguments, self._known_arguments = dict(arguments), set[str]()
         self._steps = 0
         self._has_skipped_include = False
         self._functions = FUNCTIONS | {"load_yaml": self._load_yaml, "arg": self._argument}
@@ -78,6 +87,9 @@ class _Expander:
         children = self._expand(self._root.children, scope := _Scope())
         # The robot's name may use a property or an argument that is declared inside it.
         named = self._expand([replace(self._root, children=[])], scope)[0]
+        for name in sorted(self._arguments.keys() - self._known_arguments):
+            hint = suggest(name, sorted(self._known_arguments), "arguments")
+            raise error_at(self._root, f"this file has no argument '{name}'.{hint}")
         return replace(named, children=children)
 
     def _expand(self, elements: list[Element], scope: _Scope) -> list[Element]:
@@ -107,6 +119,7 @@ class _Expander:
             case "xacro:macro":
                 scope.macros[as_text(attribute("name")).removeprefix("xacro:")] = element
             case "xacro:arg":
+                self._known_arguments.add(element.name)
                 if element.name not in self._arguments and "default" in element.attributes:
                     self._arguments[element.name] = as_text(attribute("default"))
             case "xacro:if" | "xacro:unless":
@@ -260,9 +273,11 @@ class _Expander:
         )
 
     def _argument(self, name: str) -> str:
+        self._known_arguments.add(name)
         if name not in self._arguments:
             raise XacroError(
-                f'the argument \'{name}\' needs <xacro:arg name="{name}" default="…"/>'
+                f"the argument '{name}' has no default. Give it after the file's name, as in "
+                f'--robot "{Path(self._root.source.name).name} {name}:=VALUE"'
             )
         return self._arguments[name]
 

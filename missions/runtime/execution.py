@@ -83,6 +83,7 @@ class Execution:
         self._is_observing = False
         self._clock_offset = 0.0
         self._unverified: dict[str, str] = {}
+        self._estimated_position: tuple[float, float, float] | None = None
 
     def run_to_end(self) -> Summary:
         """Tick until the run ends, then close it."""
@@ -140,6 +141,9 @@ class Execution:
             self.halt()
             with self._catching():
                 self._note_unverified()
+                if self._is_observing and self.driver.truth() is None:
+                    x, y, z = (self.run.signal(f"robot.{name}") for name in ("x", "y", "height"))
+                    self._estimated_position = None if None in (x, y, z) else (x, y, z)
         finally:
             with self._catching():
                 self.driver.close(self._is_gripping())
@@ -347,6 +351,7 @@ class Execution:
             unverified=list(self._unverified.values()),
             warnings=[*checked, *self._metrics.warnings(), *self.driver.warnings()],
             failure_kind=ending.kind or _KINDS.get(ending.status),
+            estimated_position=self._estimated_position,
         )
 
 

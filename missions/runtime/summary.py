@@ -52,10 +52,13 @@ class Summary:
     """What `check` warned of for this seed, gaits that were clipped, and obstacles touched."""
     failure_kind: str | None = None
     """As the signal `failure.kind`. None unless it failed or timed out."""
+    estimated_position: tuple[float, float, float] | None = None
+    """Where a robot with no `truth` takes itself to have ended. The JSON has it only if known."""
 
     def as_json(self) -> dict[str, Any]:
         """The summary as `serpenoid run --json` prints it."""
-        left_out = {"traceback"} if self.driver else {"traceback", "driver"}
+        left_out = {key for key in ("driver", "estimated_position") if not getattr(self, key)}
+        left_out.add("traceback")
         return {key: plain(value) for key, value in asdict(self).items() if key not in left_out}
 
 

@@ -52,7 +52,7 @@ def test_a_rig_may_name_exactly_the_families_in_the_table():
 def test_a_rigs_keys_keep_their_order():
     assert " ".join(Rig.model_fields) == (
         "port baud family model models pca9685 ros servos gains limits "
-        "cameras markers obstacles floor calibration imu pose"
+        "cameras markers obstacles floor calibration robot imu pose"
     )
 
 

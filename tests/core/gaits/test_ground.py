@@ -1,8 +1,10 @@
 import math
 
+import numpy as np
 import pytest
 
 from serpenoid.core import Robot
+from serpenoid.core.gaits import Wave, sidewinding
 from serpenoid.core.gaits.ground import ground_gaits
 
 
@@ -39,3 +41,11 @@ def test_measured_values_scale_with_a_leafs_own_amplitude():
     fitted = {"amplitude": 0.5, "frequency": "1 Hz", "speed": 0.4, "trim": 0.01}
     gaits = ground_gaits(robot(gaits={"sidewinding": fitted}), amplitude=1.0)
     assert (gaits.stride, gaits.trim, gaits.frequency) == pytest.approx((0.8, 0.02, 0.5))
+
+
+def test_the_wave_is_its_equation():
+    c, wave = np.arange(9) - 4.0, Wave(0.5, 0.2, 0.4, dorsal_ratio=1.7)
+    lateral, dorsal = (0.5 + 0.03 * c) * np.sin(0.4 * c + 2), 0.2 * np.sin(1.7 * 0.4 * c + 2 + 1.1)
+    assert sidewinding(9, wave, 2, 1.1, 0.03) == pytest.approx(
+        np.where(np.arange(9) % 2, lateral, dorsal)
+    )

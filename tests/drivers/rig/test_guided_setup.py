@@ -16,7 +16,7 @@ from serpenoid.missions.robots.writer import robot_text
 class Builder:
     def __init__(self, emulator):
         self.emulator, self.heard, self.ports = emulator, [], []
-        self.stop_at = self.refuse = None
+        self.stop_at = self.refuse = self.dead_joint = None
         self.joint = 0
 
     def say(self, text):
@@ -51,7 +51,7 @@ class Builder:
         self.hear(text)
         if "Is it bent" in text:
             self.eventually(lambda: abs(self.angle()) > 0.3)
-            return self.angle() > 0
+            return self.joint != self.dead_joint and (self.angle() > 0) != ("other way" in text)
         return "PCA9685" not in text and not (self.refuse and self.refuse in text)
 
     def number(self, text, default):
@@ -138,8 +138,14 @@ def test_pwm_servos_move_only_with_consent_and_get_trims_and_signs(build, tmp_pa
     assert not any(servo.was_commanded for servo in builder.emulator.servos)
     builder.refuse, builder.stop_at = None, "Trim joint 3"
     assert builder.run().code == 130 and builder.emulator.state()["torque_on"] == []
+    builder.dead_joint, builder.heard = 2, []
+    ran = builder.run()
+    assert (ran.code, "joint 3 did not move" in ran.err, "pin 4" in ran.err) == (3, True, True)
+    builder.dead_joint = None
     assert builder.run().code == 0
+    assert [text for text in builder.heard if "Which pin" in text] == ["Which pin is joint 3 on?"]
     assert_true_rig(builder, tmp_path, [2, 3, 4])
+    assert load_rig(tmp_path / "rig.yaml").robot == str(tmp_path / "robot.yaml")
 
 
 def test_each_axis_of_a_two_axis_servo_gets_its_own_id(build, tmp_path):

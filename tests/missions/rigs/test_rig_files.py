@@ -9,6 +9,8 @@ from serpenoid.missions.rigs.compatibility import constant_points
 from serpenoid.missions.rigs.loader import read_rig_file
 from serpenoid.missions.rigs.writer import (
     clear_for_emulator,
+    rig_text,
+    with_robot,
     write_calibration,
     write_emulated_rig,
     write_wiring,
@@ -193,3 +195,20 @@ def test_wiring_that_is_shared_through_an_alias_is_left_alone(rig):
     path = rig(text)
     assert "aliases" in problems(write_wiring, str(path), 0, ServoWiring(id=1))[0]
     assert path.read_text() == text
+
+
+def test_the_rigs_robot_is_used_where_nothing_else_names_one(write, serpenoid, tmp_path):
+    body = "joints: 2\nlink: {length: 7 cm, radius: 2 cm, mass: 90 g}\nservo: XM430-W350"
+    write(body, "robots/short.yaml")
+    (path := tmp_path / "lab/rig.yaml").parent.mkdir()
+    bare = load_rig(write("port: /dev/ttyUSB0\nservos: [{id: 1}, {id: 2}]", "bare.yaml"))
+    path.write_text(rig_text(with_robot(bare, "robots/short.yaml", path)))
+    assert path.read_text().startswith("robot: ../robots/short.yaml\n")
+    unnamed, named = write("tree: pose", "a.yaml"), write("robot: sts12\ntree: pose", "b.yaml")
+    assert serpenoid("check", unnamed, "--rig", path).code == 0
+    for words in ([named], [unnamed, "--robot", "sts12"], [unnamed, "--set", "robot=sts12"]):
+        assert "but sts12 has 12 joints" in serpenoid("check", *words, "--rig", path).err
+
+    (tmp_path / "robots/short.yaml").unlink()
+    assert "rig.yaml:1:1: error" in serpenoid("check", path).err
+    assert len(load_rig(path).servos) == 2

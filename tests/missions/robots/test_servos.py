@@ -94,3 +94,18 @@ def test_warnings(name, settings, message):
 def test_a_guard_on_what_the_servos_never_report_is_refused(mission):
     with pytest.raises(MissionError, match=r"robot\.temperature needs feedback"):
         mission("{robot: hobby8, tree: {wait: 1 s, while: robot.temperature < 70 degC}}")
+
+
+def test_any_other_use_of_what_servos_never_report_is_warned_of(mission):
+    loaded = mission("robot: hobby8\ntree: {wait: 1 s, until: robot.voltage < 5 V}")
+    assert [each.message for each in loaded.warnings] == [
+        "robot.voltage needs feedback, but the servos of hobby8 report nothing, "
+        "so it is always unknown"
+    ]
+
+
+def test_the_catalogue_is_listed(serpenoid):
+    rows = {
+        line.split()[0]: line.split()[1:] for line in serpenoid("list", "--servos").out.splitlines()
+    }
+    assert rows["XM430-W350"] == ["12.0", "V", "4.10", "Nm", "4.8", "rad/s", "dynamixel_x"]

@@ -4,7 +4,7 @@ import xml.etree.ElementTree as ET
 
 import pytest
 
-from serpenoid.missions import MissionError
+from serpenoid.missions import MissionError, load
 from serpenoid.missions.parsing.files import Files
 from serpenoid.missions.parsing.problems import Problems
 from serpenoid.missions.parsing.xml_elements import read_elements
@@ -123,6 +123,22 @@ DOUBLING = '<xacro:macro name="m{}"><xacro:m{n}/><xacro:m{n}/></xacro:macro>'
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )
-def test_mistakes_and_endless_macros_are_refused(read, body, message):
+def test_mistakes_and_endless_macros_are_refused(read, monkeypatch, body, message):
+    monkeypatch.setattr("serpenoid.missions.robots.xacro.MAX_STEPS", 50_000)
     with pytest.raises(MissionError, match=message):
         read(ROBOT.format(body))
+
+
+def test_arguments_follow_the_files_name_wherever_it_is_named(write, serpenoid):
+    write(ROBOT.format(MACROS), "macros.xacro")
+    write(ROBOT.format(SNAKE.format("macros.xacro")), "my snake.xacro")
+    path = write("robot: my snake.xacro joints:=10\ntree: succeed")
+    assert load(path).robot.joints == 10
+    assert load(path, robot="my snake.xacro").robot.joints == 8
+    assert serpenoid("check", "my snake.xacro  joints:=12").code == 0
+    for robot, message in (
+        ("my snake.xacro joint:=12", "no argument 'joint'. Did you mean 'joints'?"),
+        ("sts12 joints:=8", "is for a xacro file"),
+    ):
+        ran = serpenoid("describe", robot)
+        assert (ran.code, message in ran.err) == (2, True)

@@ -316,3 +316,14 @@ def test_an_interrupt_on_a_pole_leaves_the_robot_hanging(mission):
     assert (summary.status, driver.gripping) == ("aborted", True)
     assert summary.truth.position[2] == pytest.approx(driver.left_at, abs=0.02)
     assert driver.left_at > 0.55
+
+
+def test_a_robot_with_no_truth_says_where_it_takes_itself_to_be(mission):
+    class Real(Simulator):
+        def truth(self):
+            return None
+
+    loaded = mission("world: {start: {at: [1, 2]}}\ntree: {wait: 0.2 s}")
+    told = run(loaded, driver=Real).as_json()
+    assert told["estimated_position"] == pytest.approx([1, 2, 0.025], abs=0.01)
+    assert "estimated_position" not in run(loaded).as_json()

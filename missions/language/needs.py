@@ -1,0 +1,78 @@
+"""What a tree needs a robot to sense, and which of its nodes need it."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ...behaviors.tree.spec import NodeSpec
+from ...core.descriptions.robot import Robot
+from ...core.diagnostics import Span
+from ...core.spelling import keyword
+from ..parsing.problems import Problems
+
+
+class Need(NamedTuple):
+    """Something that a robot or its rig may lack."""
+
+    noun: str
+    flag: str | None
+    """The attribute of a leaf's `Use` that asks for it, if there is one."""
+    signals: tuple[str, ...]
+    """The signals that rest on it, or the estimators whose signals all do."""
+
+
+POSITION = Need(
+    "the robot's position",
+    "needs_position",
+    ("robot.x", "robot.y", "robot.heading", "robot.speed", "robot.uncertainty", "los", "ptem"),
+)
+FEEDBACK = Need("feedback", "needs_feedback", ("robot.torque",))
+HEALTH = Need("feedback", None, ("robot.temperature", "robot.voltage"))
+IMU = Need("an IMU", None, ("robot.falling",))
+
+
+class User(NamedTuple):
+    """A node that has a need."""
+
+    spec: NodeSpec
+    what: str
+    """The leaf's type, or the signal that it reads."""
+    key: str | None
+    """The modifier or argument that reads that signal."""
+
+
+def users(tree: NodeSpec, need: Need) -> Iterator[User]:
+    """Each node that has a need, once. A `require` or a `while` is named before any other key."""
+    for spec in tree.walk():
+        if spec.use is not None and need.flag and getattr(spec.use, need.flag):
+            yield User(spec, spec.type, None)
+            continue
+        found = [
+            User(spec, name, key)
+            for key, expression in (*spec.arguments.items(), *spec.modifiers.items())
+            for name in (keyword(read.text) for read in expression.reads)
+            if name in need.signals or name.partition(".")[0] in need.signals
+        ]
+        if found:
+            yield max(found, key=_is_guard)
+
+
+def check_feedback(
+    tree: NodeSpec, robot: Robot, places: Mapping[NodeSpec, Span], problems: Problems
+) -> None:
+    """Report each signal that the robot's servos never give. A guard on one could never pass.
+
+    A leaf that needs feedback says so in its own review.
+    """
+    if robot.has_feedback:
+        return
+    for user in (*users(tree, FEEDBACK), *users(tree, HEALTH)):
+        if user.key is not None and not user.spec.is_ruled_out:
+            message = f"{user.what} needs feedback, but the servos of {robot.name} report nothing"
+            if _is_guard(user):
+                problems.error(places[user.spec], message)
+            else:
+                problems.warn(places[user.spec], f"{message}, so it is always unknown")
+
+
+def _is_guard(user: User) -> bool:
+    return user.key in ("require", "while")
