@@ -18,7 +18,7 @@ style: .venv/installed-dev
 	$(BIN)/ruff format --check
 
 types: .venv/installed-dev
-	nice $(BIN)/pyright
+	$(BIN)/pyright
 
 pytest: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 3 --dist worksteal

@@ -78,8 +78,9 @@ def least_grip(
             [-torque, 0 * each, none],
         ]
     )
-    room = [[0] * 2 * count, -unloaded, unloaded, none[:, 0], highest - unloaded, unloaded - lowest]
-    is_finite = np.isfinite(room := np.concatenate(room))
+    ranges = highest - unloaded, unloaded - lowest
+    room = np.concatenate([np.zeros(2 * count), -unloaded, unloaded, np.zeros(joints), *ranges])
+    is_finite = np.isfinite(room)
     result = linprog(
         [0] * 2 * count + [MEAN_TORQUE_WEIGHT / joints] * joints + [1],
         A_ub=limits[is_finite],

@@ -72,8 +72,10 @@ def plan_arcs(
     along = footprint.length * np.array([[-0.45], [0.0], [0.45]])
     body = along + 1j * curvatures * (along**2 / 2 - footprint.length**2 / 24)
 
-    at, facing = np.array([complex(*start)]), np.array([np.exp(1j * heading)])
-    stage, cost = np.zeros(1, int), np.zeros(1)
+    at: NDArray = np.array([complex(*start)])
+    facing: NDArray = np.array([np.exp(1j * heading)])
+    stage: NDArray = np.zeros(1, int)
+    cost: NDArray = np.zeros(1)
     needed = min(_CLEARANCE_SHARE * footprint.radius, gaps[grid.nodes_at(at[0])])
     history = []
     for number in range(_MAX_STEPS):

@@ -22,7 +22,9 @@ def browser():
     if chromium is None:
         pytest.skip("the page's tests need Chromium on PATH: apt-get install chromium")
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        # The page has no use for a GPU, and emulating one takes a third of these tests' time.
+        options = ["--disable-gpu", "--disable-software-rasterizer"]
+        yield playwright.chromium.launch(executable_path=chromium, args=options)
 
 
 @pytest.fixture
