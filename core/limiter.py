@@ -16,8 +16,11 @@ def limit(wanted: Array, last: Array, servo: Servo, dt: float) -> Array:
     """
     if wanted.shape != last.shape:
         raise ValueError(f"{len(last)} joint angles are needed, but the shape is {wanted.shape}")
-    if not math.isfinite(wanted.dot(wanted)) and not np.isfinite(wanted).all():
+    size, most = float(wanted.dot(wanted)), servo.range
+    if not math.isfinite(size) and not np.isfinite(wanted).all():
         joint = int(np.isfinite(wanted).argmin())
         raise ValueError(f"the angle for joint {joint + 1} is {wanted[joint]}")
+    if size > most**2:  # Or else no one angle can be out of range.
+        wanted = clip_size(wanted, most)
     step = np.array(servo.speed * dt)
-    return np.minimum(np.maximum(clip_size(wanted, servo.range), last - step), last + step)
+    return np.minimum(np.maximum(wanted, last - step), last + step)

@@ -22,6 +22,8 @@ _WAVE = ("amplitude", "dorsal_amplitude", "spatial_frequency", "frequency")
 MIN_TIMEOUT_CYCLES = 6
 """A slow gait is allowed at least this many cycles to make progress."""
 _MIN_JOINTS = 6
+_TILT_PERIOD = 0.19
+"""The least seconds between readings of the ground's tilt, which is costly."""
 
 
 class FloorGait(SpatialGait):
@@ -47,8 +49,11 @@ class FloorGait(SpatialGait):
             return self.fail(*failure[1:])
         return Status.RUNNING if self._leveller.step(run) else None
 
-    def path_held_up(self, run: Context) -> Status | None:
-        """The status if the path cannot be followed now, or else None. Call it on steered ticks."""
+    def path_held_up(self, run: Context, dt: float) -> Status | None:
+        """The status if the path cannot be followed now, or else None.
+
+        Call it when steering, with the seconds since the last time.
+        """
         sight, watchdog = run.estimator(LineOfSight), self._watchdog
         if sight.impasse:
             return self.fail(sight.impasse, "no_path")
@@ -61,7 +66,7 @@ class FloorGait(SpatialGait):
         if position is None or path is None:
             return None
         distance = path.distance(position)
-        watchdog.approach((path, path.target), distance, self._stride, run.dt)
+        watchdog.approach((path, path.target), distance, self._stride, dt)
         if watchdog.without_approach <= 3 * self._timeout:
             return None
         return self.fail_all(
@@ -70,9 +75,9 @@ class FloorGait(SpatialGait):
             f"{watchdog.without_approach:.0f} s{self.why_stuck()}",
         )
 
-    def stuck_time(self, run: Context) -> float:
-        """The seconds that this tick counts toward failing. Trying other treads earns more time."""
-        return run.dt if self._state.footing.tread is USUAL else run.dt / 2
+    def stuck_time(self, dt: float) -> float:
+        """What `dt` seconds count for toward failing. Trying other treads earns more time."""
+        return dt if self._state.footing.tread is USUAL else dt / 2
 
     def why_stuck(self) -> str:
         """The end of the reason for a failure to make progress."""
@@ -142,14 +147,15 @@ class GroundGait(FloorGait):
         self._gaits = self._stepper.gaits
         self.begin(run, self._gaits.frequency, self._gaits.stride)
         self._tilt: float | None = None
+        self._tilt_due = run.time
         if not self._stepper.is_own_wave:
             self._state.footing = Footing()  # A wave that the mission gives is left as it is.
 
     def keep_footing(self, run: Context, progress: float, cycles: float) -> None:
         """Choose the tread, given the usual cycles' worth of progress made in `cycles` more."""
         if self._stepper.is_own_wave:
-            if run.ticks % 10 == 0:
-                self._tilt = run.signal("robot.tilt")
+            if run.time >= self._tilt_due:
+                self._tilt, self._tilt_due = run.signal("robot.tilt"), run.time + _TILT_PERIOD
             self._state.footing.update(progress, cycles, self._tilt)
 
     def why_stuck(self) -> str:

@@ -61,6 +61,9 @@ class HelixController:
             top_rate or MAX_PHASE_RATE,
         )
         self.coil, self._flared_until = self._coil_in_force(), 0.0
+        self._diameter, self._twist = math.nan, 0.0
+        """The pole as it was last felt, and the twist to climb that with."""
+        self._lag, self._widest = run.robot.servo.lag, 1.2 * run.robot.servo.range
         self.idle_time = 0.0
         """Seconds for which a routine has been left waiting, which do not count toward its end."""
 
@@ -77,7 +80,7 @@ class HelixController:
 
         It may pass the joints' range, since those that are not at their peak can still press.
         """
-        return min(self._ekf.coil.amplitude + self._squeeze, 1.2 * self._run.robot.servo.range)
+        return min(self._ekf.coil.amplitude + self._squeeze, self._widest)
 
     def wind_on(self, diameter: float, side: int) -> Routine:
         """Close a rolling arc on the pole: the head's part first, and then any tail left over."""
@@ -162,11 +165,10 @@ class HelixController:
         """Curvature compliance: take the shape of the pole as it is felt, a little tighter."""
         run, twist, diameter = self._run, self.coil.twist, self._ekf.diameter()
         if diameter is not None:
-            wanted, step = (
-                climbing_coil(run.robot, diameter).twist,
-                _TWIST_RATE * run.dt,
-            )
-            twist += clamp((wanted if twist > 0 else -wanted) - twist, -step, step)
+            if diameter != self._diameter:
+                self._diameter, self._twist = diameter, climbing_coil(run.robot, diameter).twist
+            wanted, step = self._twist if twist > 0 else -self._twist, _TWIST_RATE * run.dt
+            twist += clamp(wanted - twist, -step, step)
         self.coil = Coil(self.coil.phase, self._squeezing_amplitude(), twist, self._ekf.coil.taper)
 
     def _clear_ledge(self, foot: float) -> None:
@@ -205,14 +207,15 @@ class HelixController:
         so a slow servo sets its own pace, and a body that is held is hardly pushed.
         """
         run, ekf, robot, amplitude = self._run, self._ekf, self._run.robot, self.coil.amplitude
-        swing = amplitude * math.hypot(1, robot.servo.lag * pace * roll_rate(robot, amplitude))
+        swing = amplitude * math.hypot(1, self._lag * pace * roll_rate(robot, amplitude))
         rate = side * min(pace * roll_rate(robot, swing), self._top_rate)
         phase = self.coil.phase + rate * run.dt
         lead = wrap(phase - ekf.coil.phase)
         if yielding:
-            lag = (robot.servo.lag + 2 * run.dt) * abs(ekf.phase_rate())
+            lag = (self._lag + 2 * run.dt) * abs(ekf.phase_rate())
             bound = math.atan(PUSH * self._squeeze / amplitude + lag)
-            phase, lead = phase - lead + clamp(lead, -bound, bound), clamp(lead, -bound, bound)
+            bounded = clamp(lead, -bound, bound)
+            phase, lead = phase - lead + bounded, bounded
         self.coil = self.coil.at_phase(phase)
         if front is None:
             angles = self.coil.squeezing(robot.chain, self._squeeze)

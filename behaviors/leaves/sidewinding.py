@@ -5,9 +5,10 @@ import math
 from py_trees.common import Status
 
 from ...core.arrays import wrap
-from ...core.gaits.footing import USUAL, Footing
+from ...core.gaits.footing import USUAL, Footing, Tread
 from ...core.quantities.kinds import Angle, Duration
 from ..context import Context
+from ..estimators.line_of_sight import LineOfSight
 from ..use import Use
 from .ground_gait import GroundGait
 
@@ -15,6 +16,8 @@ STEERING_GAIN = 1.8
 """The turn in one cycle, over the heading error. Tuned on benchmarks/rescue.py."""
 HOLDING_SHARE = 0.6
 """The share of that gain with which it holds a heading, which has no look-ahead to damp it."""
+MAX_UNSTEERED = 0.1
+"""For how many seconds a wave is kept while neither the position nor the aim is new."""
 
 
 class ConicalSidewinding(GroundGait):
@@ -43,24 +46,40 @@ class ConicalSidewinding(GroundGait):
 
     def start(self, run: Context) -> None:
         super().start(run)
-        self._held_axis: float | None = None
+        self._sight, self._held_axis = run.estimator(LineOfSight), None
+        self._inputs: object = None
+        self._wave: tuple[float, float, Tread] | None = None
+        """The frequency, taper and tread that were last chosen, for those inputs."""
+        self._dt = 0.0
+        """Seconds since then."""
 
     def tick(self, run: Context) -> Status:
         if self.duration is not None and self.elapsed >= self.duration:
             return Status.SUCCESS
         if (status := self.not_ready(run)) is not None:
             return status
+        sight, self._dt = self._sight, self._dt + run.dt
+        inputs = self._pose.placed_at, sight.aim, sight.must_wait, self._state.direction
+        if self._wave is None or inputs != self._inputs or self._dt > MAX_UNSTEERED:
+            self._wave, self._inputs = None, inputs
+            status, self._dt = self._choose_wave(run), 0.0
+        if self._wave is not None:
+            self._stepper.travel(*self._wave)
+        return status or Status.RUNNING
+
+    def _choose_wave(self, run: Context) -> Status:
+        """Set `_wave`, unless it must wait or fail."""
         if self.taper is not None:
             return self._sidewind(run, self.taper)
         gaits = self._gaits
         error, arrived = run.signal("los.heading_error"), run.signal("los.arrived")
         if arrived or (error is None and arrived is None):
             return self._hold_heading(run)
-        if (status := self.path_held_up(run)) is not None:
+        if (status := self.path_held_up(run, self._dt)) is not None:
             return status
         if error is None:
             return self.wait_for_heading(run)
-        self._watchdog.without_stride += self.stuck_time(run)
+        self._watchdog.without_stride += self.stuck_time(self._dt)
         if self._watchdog.without_stride > self._timeout:
             gained = f"has gained less than {gaits.stride:.2f} m in over {self._timeout:.0f} s"
             return self.fail_all(run, gained + self.why_stuck())
@@ -91,7 +110,7 @@ class ConicalSidewinding(GroundGait):
             state.drift.reset()
             state.veer.reset()
         else:
-            at, cycles = complex(*position), abs(frequency) * run.dt
+            at, cycles = complex(*position), abs(frequency) * self._dt
             is_seen = not self._pose.is_reckoned
             strides = state.drift.update(at, axis, state.direction, cycles, gaits.stride, is_seen)
             self._watchdog.add_strides(strides)
@@ -101,5 +120,5 @@ class ConicalSidewinding(GroundGait):
                 steered = (taper - gaits.trim) * gaits.curvature_per_taper
                 state.veer.update(axis, state.direction, steered, cycles, gaits)
         self._watchdog.without_position = 0.0
-        self._stepper.travel(frequency, taper, state.footing.tread)
+        self._wave = frequency, taper, state.footing.tread
         return Status.RUNNING

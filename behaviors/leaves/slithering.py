@@ -91,7 +91,7 @@ class _LengthwiseGait(FloorGait):
             return status
         if path is None:
             return self._drive(run, self._hold_heading(run))
-        if status := self.path_held_up(run):
+        if status := self.path_held_up(run, run.dt):
             return status
         error, heading = run.signal("los.heading_error"), run.signal("robot.heading")
         position = self._pose.position()

@@ -45,7 +45,7 @@ class _Turning(GroundGait):
         gaits = self._gaits
         if abs(error) < self._least_error - gaits.turn_per_cycle / 4:
             self._least_error, self._stuck = abs(error), 0.0
-        self._stuck += self.stuck_time(run)
+        self._stuck += self.stuck_time(run.dt)
         if self._stuck > self._timeout:
             off = f"is still {math.degrees(abs(error)):.0f} deg off"
             waited = f"after over {self._timeout:.0f} s without progress"
@@ -119,7 +119,7 @@ class TurnInPlace(_Turning):
             arrived = run.signal("los.arrived")
             if arrived:
                 return Status.SUCCESS
-            if (status := self.path_held_up(run)) is not None:
+            if (status := self.path_held_up(run, run.dt)) is not None:
                 return status
             if arrived is None and run.signal("los.heading_error") is None:
                 return self.fail(
@@ -166,7 +166,7 @@ class LineUp(_Turning):
     def tick(self, run: Context) -> Status:
         if run.signal("los.arrived") is None:
             return self.fail("there is no path to line up with: set one", "no_path")
-        return self.path_held_up(run) or self.turn(run)
+        return self.path_held_up(run, run.dt) or self.turn(run)
 
     def _error(self, run: Context) -> float | None:
         sight, axis = run.estimator(LineOfSight), self._pose.axis()

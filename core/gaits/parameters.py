@@ -17,10 +17,14 @@ class GaitParameters(Mapping[str, float]):
         return vars(self)[name]
 
     def __iter__(self) -> Iterator[str]:
-        return (name for name, value in vars(self).items() if value is not None)
+        return iter(self.as_dict())
 
     def __len__(self) -> int:
-        return sum(1 for _ in self)
+        return len(self.as_dict())
+
+    def as_dict(self) -> dict[str, float]:
+        """The parameters that are known."""
+        return {name: value for name, value in vars(self).items() if value is not None}
 
 
 @dataclass(eq=False)

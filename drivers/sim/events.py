@@ -36,7 +36,7 @@ class Events:
         self, time: float, model: mujoco.MjModel, data: mujoco.MjData, servos: SimulatedServos
     ) -> None:
         """Set the model up for the tick that begins at `time`."""
-        playing = [event for event in self._events if event.is_on(time)] if self._events else []
+        playing = [event for event in self._events if event.is_on(time)]
         if playing == self._playing:
             return
         changed = {e.kind for e in self._events if (e in playing) != (e in self._playing)}
@@ -61,7 +61,7 @@ class Events:
             servos.configure()
 
     def is_blackout(self, time: float) -> bool:
-        return any(event.is_on(time) for event in self._blackouts) if self._blackouts else False
+        return any(event.is_on(time) for event in self._blackouts)
 
     def _hold(self, model: mujoco.MjModel, data: mujoco.MjData) -> None:
         """Weld the link to the world where it now is, or let it go."""

@@ -21,6 +21,8 @@ STEEPEST_GROUND = math.radians(60)
 
 _BEARINGS = (np.arange(RAYS) + 0.5) * (math.tau / RAYS)
 _RAYS = np.column_stack([np.cos(_BEARINGS), np.sin(_BEARINGS), np.zeros(RAYS)])
+_RANGES, _LEAST_UPWARD = np.full(RAYS, RANGE), np.full(RAYS, math.cos(STEEPEST_GROUND))
+_DIRECTIONS = _RAYS[:, :2].copy()
 _GROUPS = (np.arange(mujoco.mjNGROUP) == SCANNED_GROUP).astype(np.uint8)
 
 
@@ -44,10 +46,11 @@ class Scanner:
         origin, results = (x, y, z + SCANNER_HEIGHT), (self._shapes, ranges, self._normals)
         rays = (np.array(origin), _RAYS.ravel(), _GROUPS, True, -1)
         mujoco.mj_multiRay(self._model, self._data, *rays, *results, RAYS, RANGE)
-        ranges[(ranges < 0) | (ranges > RANGE)] = RANGE
-        (hits,) = ((ranges < RANGE) & (self._normals[2::3] < math.cos(STEEPEST_GROUND))).nonzero()
+        ranges[ranges < 0] = RANGE
+        ranges = np.minimum(ranges, _RANGES)
+        (hits,) = ((ranges < _RANGES) & (self._normals[2::3] < _LEAST_UPWARD)).nonzero()
         ranges[hits] = found = ranges[hits] + RANGE_NOISE * self._random.standard_normal(len(hits))
         # A scanner that looks over the obstacles cannot say that they are not there.
         is_low = origin[2] < ground_height(self._slabs, (x, y)) + 0.75 * OBSTACLE_HEIGHT
-        points = head[:2] + found[:, None] * _RAYS[hits, :2]
+        points = head[:2] + found[:, None] * _DIRECTIONS.take(hits, axis=0)
         return Scan(points, origin=(x, y), ranges=ranges if is_low else None)

@@ -43,7 +43,7 @@ class Simulator(Driver):
             world = world.model_copy(update={"terrain": ()})
         self._steps = math.ceil(setup.period / LONGEST_STEP - 1e-9)
         self._ticks, self.time = 0, 0.0
-        self._events = Events(setup)
+        self._events, self._has_events = Events(setup), bool(world.events)
         timestep = setup.period / self._steps
         self.model = build_model(robot, world, timestep, self._events.mjcf(), setup.seed)
         self.data = mujoco.MjData(self.model)
@@ -83,7 +83,7 @@ class Simulator(Driver):
     def observe(self) -> Observation:
         observation = self._sensors.read(self.time)
         observation.imu = self.imu_sample
-        is_blind = self._events.is_blackout(self.time)
+        is_blind = self._has_events and self._events.is_blackout(self.time)
         self._tracker.complete(observation, None if is_blind else self._backbone)
         # Without tracking a sweep cannot be placed in the world, and a rig makes none on a pole.
         if self._scans and not (is_blind or self._tracker.sees_coil):
@@ -91,7 +91,8 @@ class Simulator(Driver):
         return observation
 
     def apply(self, command: Command) -> None:
-        self._events.play(self.time, self.model, self.data, self.servos)
+        if self._has_events:
+            self._events.play(self.time, self.model, self.data, self.servos)
         if command.is_relaxed != self.servos.is_relaxed:
             self.servos.is_relaxed = command.is_relaxed
             self.servos.configure()

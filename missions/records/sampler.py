@@ -10,6 +10,7 @@ import numpy as np
 
 from ...behaviors.estimators.line_of_sight import LineOfSight
 from ...behaviors.estimators.pose import PoseEstimator
+from ...core.gaits.parameters import GaitParameters
 from ..runtime.execution import Execution
 from .format import TABLES, Json, Message, encode
 
@@ -55,17 +56,12 @@ class Sampler:
         is_pose_due = time >= self._last_pose_time + self._pose_period - 1e-6
         if is_slow_due or (self._is_costly_tested and (has_node_changed or is_pose_due)):
             self._held = self._read(self._costly)
+        gait = command.gait
+        wave = gait.as_dict() if isinstance(gait, GaitParameters) else dict(gait)
         samples: list[Sample] = [
             ("/signals", time, self._read(self._cheap) + self._held),
             ("/observation", time, *_OBSERVATION_FIELDS(observed)),
-            (
-                "/command",
-                time,
-                command.angles,
-                command.grip,
-                dict(command.gait),
-                command.is_relaxed,
-            ),
+            ("/command", time, command.angles, command.grip, wave, command.is_relaxed),
         ]
         if is_pose_due:
             samples += self.take_poses()
@@ -120,18 +116,23 @@ class Sampler:
 
     def _read(self, names: Sequence[str]) -> list[Any]:
         """The value of each signal, or None if it raises: recording must not end the mission."""
-        values: list[Any] = [None] * len(names)
-        for index, name in enumerate(names):
-            try:
-                values[index] = self._run.readers[name]()
-            except Exception as error:
-                if name not in self._broken:
-                    self._broken.add(name)
-                    logging.getLogger("serpenoid").warning(
-                        f"warning: the signal {name} raised {type(error).__name__} at "
-                        f"{self._run.time:.1f} s: {error}. It is recorded as unknown."
-                    )
-        return values
+        readers = self._run.readers
+        try:
+            return [readers[name]() for name in names]
+        except Exception:
+            return [self._read_guarded(name) for name in names]
+
+    def _read_guarded(self, name: str) -> Any:
+        try:
+            return self._run.readers[name]()
+        except Exception as error:
+            if name not in self._broken:
+                self._broken.add(name)
+                logging.getLogger("serpenoid").warning(
+                    f"warning: the signal {name} raised {type(error).__name__} at "
+                    f"{self._run.time:.1f} s: {error}. It is recorded as unknown."
+                )
+            return None
 
 
 def _rounded(arrays: Sequence[Any], decimals: int) -> Sequence[Any]:
