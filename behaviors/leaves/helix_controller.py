@@ -60,10 +60,10 @@ class HelixController:
             squeeze or default_squeeze(run.robot),
             top_rate or MAX_PHASE_RATE,
         )
+        self._lag, self._widest = run.robot.servo.lag, 1.2 * run.robot.servo.range
         self.coil, self._flared_until = self._coil_in_force(), 0.0
         self._diameter, self._twist = math.nan, 0.0
         """The pole as it was last felt, and the twist to climb that with."""
-        self._lag, self._widest = run.robot.servo.lag, 1.2 * run.robot.servo.range
         self.idle_time = 0.0
         """Seconds for which a routine has been left waiting, which do not count toward its end."""
 
