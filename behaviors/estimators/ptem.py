@@ -42,6 +42,10 @@ class ThreatEstimator(Estimator):
         self._poles: Array | None = None
         """The poles that count as threats. None until the position is known."""
         self._nearest: tuple[tuple[int, str | None], Point, Surroundings] | None = None
+        self._clearance: tuple[Array, Surroundings, float] | None = None
+        """The body and the threats that it was last worked out for, and its value."""
+        self._body: tuple[Array, Array] | None = None
+        """The last markers, and the points along the backbone that they give."""
         self._fitted: tuple[Array, Gaussians] | None = None
 
     def update(self, run: Context) -> None:
@@ -87,7 +91,9 @@ class ThreatEstimator(Estimator):
             within = gaps.min(initial=math.inf) + run.robot.length + 2 * _REFRESH_DISTANCE
             around = Surroundings(discs[gaps <= within], self.map.view)
             nearest = self._nearest = revision, position, around
-        return backbone_matrix(len(markers)) @ markers[:, :2], nearest[2]
+        if self._body is None or self._body[0] is not markers:
+            self._body = markers, backbone_matrix(len(markers)).dot(markers[:, :2])
+        return self._body[1], nearest[2]
 
     @signal
     def threat(self) -> float | None:
@@ -106,8 +112,11 @@ class ThreatEstimator(Estimator):
         """The gap from the body to the nearest restricted place. Infinite when there is none."""
         if (body := self._body_and_threats()) is None:
             return None
-        points, around = body
-        return float(around.gaps(points).min()) - self._run.robot.link.radius
+        (points, around), last = body, self._clearance
+        if last is None or last[0] is not points or last[1] is not around:
+            gap = float(around.gaps(points).min()) - self._run.robot.link.radius
+            last = self._clearance = points, around, gap
+        return last[2]
 
     @signal
     def blocked(self) -> bool | None:
