@@ -94,11 +94,6 @@ class CoilEstimator(Estimator):
             self._height, self._is_aloft = CoilHeight(0.0, self._pose.stale_after), False
 
     @property
-    def is_fresh(self) -> bool:
-        """Whether it was fitted on this tick. Between fits, only the phase moves on."""
-        return self._fitted_at == self._run.observation.time
-
-    @property
     def coil(self) -> Coil:
         return self._filter.coil
 

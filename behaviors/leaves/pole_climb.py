@@ -136,8 +136,6 @@ class PoleClimb(PoleGait):
             elif is_there:
                 return
             yield self._helix.climb(1, self._foot)
-            while not ekf.is_fresh:  # There is nothing new to check.
-                yield self._helix.climb(1, self._foot)
 
     def _is_floor_near(self, run: Context) -> Generator[None, None, bool]:
         """Reach down a little, and return whether the floor is there."""
