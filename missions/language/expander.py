@@ -165,7 +165,7 @@ class Expander:
         self, spec: NodeSpec, written: dict[str, YamlNode], leaf: type[Leaf], scope: Scope
     ) -> None:
         """Read a leaf's arguments, and report what its `review` finds at the line at fault."""
-        spec.leaf, parameters = leaf, parameters_of(leaf)
+        spec.leaf, parameters, errors_before = leaf, parameters_of(leaf), self._problems.errors
         for name, node in written.items():
             parameter = parameters[name]
             self._read(spec.arguments, name, node, parameter.kind, scope, parameter.required)
@@ -180,9 +180,11 @@ class Expander:
             if value is not None and not self._is_invalid_pole(value, parameters[name].kind)
         }
         spec.use = review(leaf, Use(self._robot, self._map, known, written))
+        # After a wrong value, a warning may be about the default that has taken its place.
+        is_quiet = self._problems.errors > errors_before or spec.is_ruled_out
         for found in spec.use.findings:
             severity, message = found.severity, found.message
-            if severity == "warning" and spec.is_ruled_out:
+            if severity == "warning" and is_quiet:
                 continue
             span = self.places[spec]
             if found.parameter in written:

@@ -38,7 +38,7 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
         problems.error(
             file.place("servos"),
             f"{len(rig.servos)} servos are listed, but {robot.name} has {robot.joints} joints. "
-            f"Choose the robot with --robot {rig.robot or ''}".rstrip(),
+            "Choose the robot with --robot" + f". This rig names {rig.robot}" * bool(rig.robot),
         )
     _check_names(file, robot, problems)
     named = [model for model in file.family.known_models(rig) if model.name == rig.model]

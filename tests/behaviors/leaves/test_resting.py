@@ -65,3 +65,9 @@ def test_neither_lets_go_of_a_pole(mission, leaf):
     )
     assert "would let go of the pole" in summary.reason
     assert summary.truth.position[2] > 0.75
+
+
+def test_a_waves_wrong_frequency_is_not_also_called_missing(mission):
+    with pytest.raises(MissionError) as caught:
+        mission("tree: {wave: {yaw: {amplitude: 0.3, frequency: 1}, duration: 1 s}}")
+    assert [each.severity for each in caught.value.diagnostics] == ["error"]
