@@ -37,19 +37,14 @@ def strict(function: Callable[..., Any], operands: Sequence[Expression]) -> Eval
 
     A NaN that comes of two or more operands, as from ∞ − ∞, is unknown too.
     """
-
     parts = [operand.evaluate for operand in operands]
 
     def of_one(run: Context) -> Any:
         return None if (value := parts[0](run)) is None else function(value)
 
     def of_many(run: Context) -> Any:
-        values = []
-        for part in parts:
-            if (value := part(run)) is None:
-                return None
-            values.append(value)
-        result = function(*values)
+        values = [part(run) for part in parts]
+        result = None if None in values else function(*values)
         return None if math.isnan(result or 0) else result
 
     return of_one if len(parts) == 1 else of_many

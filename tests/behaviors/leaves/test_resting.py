@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from serpenoid.missions import run
+from serpenoid.missions import MissionError, run
 
 BENT = [0, 0.3] * 8
 ON_POLE = {
