@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Any
 
 from ...core.quantities import units
@@ -31,27 +32,25 @@ class Expression:
 
     def explain(self, run: Context) -> Callable[[], str]:
         """Note the values in it now. The result puts them in words: ' (robot.x is 0.2 m)'."""
-        values = [read.evaluate(run) for read in self.reads]
-
-        def words() -> str:
-            facts = [
-                f"{read.text} is {show(value, read.kind)}"
-                for read, value in zip(self.reads, values, strict=True)
-                if read.text != self.text
-            ]
-            return f" ({', '.join(facts)})" if facts else ""
-
-        return words
+        return partial(self._facts, [read.evaluate(run) for read in self.reads])
 
     def why_not(
         self, label: str, value: bool | None, run: Context, became: bool = False
     ) -> Callable[[], str]:
         """The reason for failing on this condition, whose value is false or unknown."""
-        time, values = run.time, self.explain(run)
+        time, values = run.time, [read.evaluate(run) for read in self.reads]
         return lambda: (
             f"{label}: {self.text} {'became' if became else 'is'} {show(value)} "
-            f"at {time:.1f} s{values()}"
+            f"at {time:.1f} s{self._facts(values)}"
         )
+
+    def _facts(self, values: Sequence[Any]) -> str:
+        facts = [
+            f"{read.text} is {show(value, read.kind)}"
+            for read, value in zip(self.reads, values, strict=True)
+            if read.text != self.text
+        ]
+        return f" ({', '.join(facts)})" if facts else ""
 
 
 Condition = Annotated[Expression, CONDITION]

@@ -83,7 +83,8 @@ class ConditionDecorator(Node):
                     return SUCCESS
             elif not value:
                 status = self.fail(condition.why_not(key, value, run, is_running), "condition")
-                child.halt()
+                if is_running:
+                    child.halt()
                 break
         else:
             status = child.step()

@@ -60,9 +60,12 @@ def slope_of(scatter: Array, length: float) -> float:
 
 def is_compact(robot: Robot, markers: Array) -> bool:
     """Whether (m, 3) markers lie as close together as a coil's: within 0.2 body lengths, RMS."""
-    middle, flat = np.add.reduce(markers).tolist(), markers.ravel()
-    variance = flat.dot(flat) / len(markers) - (math.hypot(*middle) / len(markers)) ** 2
-    return bool(variance < (0.2 * robot.length) ** 2)
+    x = y = z = squares = 0.0
+    for marker_x, marker_y, marker_z in markers.tolist():
+        x, y, z = x + marker_x, y + marker_y, z + marker_z
+        squares += marker_x * marker_x + marker_y * marker_y + marker_z * marker_z
+    variance = squares / len(markers) - (math.hypot(x, y, z) / len(markers)) ** 2
+    return variance < (0.2 * robot.length) ** 2
 
 
 def ring_markers(robot: Robot, pole: MappedPole, count: int, height: float) -> Array:

@@ -46,7 +46,7 @@ def plan(
     """
     check_goal(goal, acceptance, around, footprint)
     ends = np.array([start, goal], np.float64)
-    if _is_line_clear(ends, around, footprint):
+    if _is_line_clear(ends, acceptance, around, footprint):
         return Plan([goal], {})
     discs, spare = around.discs, footprint.preferred_gap + 0.5
     corners = [ends, discs[:, :2] - discs[:, 2:], discs[:, :2] + discs[:, 2:]]
@@ -128,10 +128,14 @@ def nearest_room(point: Point, around: Surroundings, footprint: Footprint) -> Po
     return (float(place[0]), float(place[1])) if gap >= footprint.radius else None
 
 
-def _is_line_clear(ends: Array, around: Surroundings, footprint: Footprint) -> bool:
-    """Whether the straight line between two ends keeps the whole margin."""
-    spacing = max(math.dist(*ends) / _MAX_LINE_POINTS, footprint.radius / 4)
-    line, reach = straight_line(ends[0], ends[1], spacing), footprint.preferred_gap + spacing / 2
+def _is_line_clear(
+    ends: Array, acceptance: float, around: Surroundings, footprint: Footprint
+) -> bool:
+    """Whether the straight line between two ends keeps the whole margin, until it has arrived."""
+    start, length = ends[0], math.dist(*ends)
+    end = ends[1] + (start - ends[1]) * min(_GOAL_SHARE * acceptance / (length or 1.0), 1.0)
+    spacing = max(length / _MAX_LINE_POINTS, footprint.radius / 4)
+    line, reach = straight_line(start, end, spacing), footprint.preferred_gap + spacing / 2
     # A short part is near only a few discs, so the rest are never measured.
     parts = np.array_split(line, math.ceil(len(line) / 20))
     return all(around.gaps(part, reach).min() >= reach for part in parts)

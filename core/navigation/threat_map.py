@@ -98,11 +98,14 @@ class ThreatMap:
         if view is not None and (self.view is None or not np.array_equal(view, self.view)):
             self.view = view
             self.revision += 1
-        if not math.isfinite(np.add.reduce(points := scan.points, None)):
+        points = scan.points
+        if not math.isfinite(points.ravel().dot(points.ravel())):
             scan = replace(scan, points=(points := points[np.isfinite(points).all(axis=1)]))
         had_movers = bool(self.movers)
         points = self._tracker.update(scan, _outside(points, self._expected), time)
         self.revision += had_movers or bool(self.movers)
+        if not len(points) and not self._cells:  # The map explains all, as it mostly does.
+            return
         self._clear(scan)
         if scan.origin is None:
             points = self._not_seen_before(points)

@@ -42,7 +42,7 @@ class Simulator(Driver):
         if robot.skin:  # It slides in one plane.
             world = world.model_copy(update={"terrain": ()})
         self._steps = math.ceil(setup.period / LONGEST_STEP - 1e-9)
-        self._ticks, self.time = 0, 0.0
+        self._ticks, self.time, self._mujoco_time = 0, 0.0, 0.0
         self._events, self._has_events = Events(setup), bool(world.events)
         timestep = setup.period / self._steps
         self.model = build_model(robot, world, timestep, self._events.mjcf(), setup.seed)
@@ -75,6 +75,7 @@ class Simulator(Driver):
         if coiled:
             coil_up(self.setup, self.model, self.data, self.servos)
         mujoco.mj_forward(self.model, self.data)
+        self._mujoco_time = self.data.time
         self._measure()
         if not coiled:
             self._check_room()
@@ -99,7 +100,6 @@ class Simulator(Driver):
         for number, obstacle in enumerate(self._moving):
             centre = obstacle.place_at(self.time + self.setup.period)
             self.data.mocap_pos[number, :2] = centre.real, centre.imag
-        due = self.data.time + self.setup.period
         for steps in self.servos.drive(command.angles, self._steps):
             if self._skin:
                 self._skin.step(steps)
@@ -108,7 +108,8 @@ class Simulator(Driver):
         self._ticks += 1
         self.time = whole_nanoseconds(self._ticks * self.setup.period)
         # MuJoCo resets its state and its clock when the physics diverges.
-        if abs(self.data.time - due) > 1e-6:
+        due, self._mujoco_time = self._mujoco_time + self.setup.period, self.data.time
+        if abs(self._mujoco_time - due) > 1e-6:
             raise DriverFault(
                 f"the physics became unstable at {self.time:.2f} s: "
                 "check the robot's masses and gains, and the size of any push"

@@ -198,7 +198,7 @@ class Execution:
             self.root.step()
         status, run.failure = self.root.status, run.handled_failure
         run.ticks += 1
-        if status is RUNNING:
+        if status is RUNNING and run.inputs.were_read:
             self.input_feed.wait_for_person()
         if run.errors:
             self._report_stop_errors()

@@ -80,8 +80,8 @@ class InputFeed:
             self._delivered_at = time.monotonic()
 
     def wait_for_person(self) -> None:
-        """Hold a simulated tick to real time if the tree read an input that a person may set."""
-        if not (self._run.inputs.were_read and self._may_race):
+        """Hold a simulated tick to real time. Call it if the tree read an input."""
+        if not self._may_race:
             return
         if self.remote.is_connected or (self._queue and not self._staged):
             time.sleep(max(self._delivered_at + self._mission.period - time.monotonic(), 0))
