@@ -18,6 +18,8 @@ _DICTIONARY = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
 _DISTORTION_PRIORS = np.array([1.0, 3.0, 300.0, 300.0, 10.0])
 """The penalties on k1, k2, p1, p2 and k3, in pixels for each unit. They keep a term near 0 if the
 markers say little of it."""
+_PADDING = 32
+"""In pixels: more than the widest window of OpenCV's threshold."""
 _MARKERS_FOR_ALL_TERMS = 8
 """With fewer, only k1 is fitted, so that a misplaced marker cannot pass for distortion."""
 
@@ -43,11 +45,15 @@ def find_floor_markers(picture: Picture, floor: Floor) -> dict[int, Array]:
     """The pixel at the centre of each of the rig's markers that is seen once."""
     parameters = cv2.aruco.DetectorParameters()
     parameters.cornerRefinementMethod = cv2.aruco.CORNER_REFINE_SUBPIX
-    corners, ids, _ = cv2.aruco.ArucoDetector(_DICTIONARY, parameters).detectMarkers(picture)
+    # OpenCV drops a marker whose sheet comes near the picture's edge, and those span the most.
+    padded = cv2.copyMakeBorder(
+        picture, _PADDING, _PADDING, _PADDING, _PADDING, cv2.BORDER_REPLICATE
+    )
+    corners, ids, _ = cv2.aruco.ArucoDetector(_DICTIONARY, parameters).detectMarkers(padded)
     found = [] if ids is None else [int(id) for id in np.ravel(ids)]
     listed = {marker.id for marker in floor.markers}
     return {
-        id: square.reshape(4, 2).mean(axis=0).astype(float)
+        id: square.reshape(4, 2).mean(axis=0).astype(float) - _PADDING
         for id, square in sorted(zip(found, corners, strict=True), key=lambda pair: pair[0])
         if id in listed and found.count(id) == 1
     }

@@ -6,6 +6,7 @@ from serpenoid.core import World
 from serpenoid.drivers.emulator.camera_layout import lay_out
 from serpenoid.drivers.emulator.renderer import Renderer
 from serpenoid.drivers.vision.projection import Projection
+from serpenoid.drivers.vision.survey import find_floor_markers, marker_errors
 from serpenoid.missions import load
 
 ROBOT = load("rescue").robot
@@ -36,3 +37,12 @@ def test_each_is_painted_where_it_is():
     rows, columns = np.nonzero(np.abs(first.astype(int) - flat).max(axis=2) > 3)
     middle = view.to_pixels(np.array([[1.2, -0.3, 0.02]]))[0]
     assert np.allclose((columns.mean(), rows.mean()), middle, atol=25)
+
+
+def test_floor_markers_at_the_pictures_edge_are_found_where_they_are():
+    slalom = load("slalom")
+    layout = lay_out(slalom.robot, slalom.world, [(4.2, 1.3), (2, 0)], seed=0)
+    renderer = Renderer(layout, "west", slalom.robot, slalom.world, 0)
+    pixels = find_floor_markers(renderer.expose(renderer.bare_floor), layout.floor)
+    errors = marker_errors(Projection(layout.lenses["west"]), pixels, layout.floor)
+    assert (len(errors), max(errors.values()) < 0.005) == (12, True)
