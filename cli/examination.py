@@ -24,7 +24,6 @@ def examine_bus(
     file: RigFile, robot: Robot | None, period: float, fix: bool
 ) -> Iterator[Diagnostic]:
     """Check the servos, and that they suit any robot. A failure of the port is a diagnostic too."""
-
     try:
         with servos_of(file, period) as servos:
             yield from servos.examine(fix, partial(write_wiring, file.root.source.name))
@@ -37,7 +36,6 @@ def examine_bus(
 
 def examine_vision(file: RigFile, robot: Robot, map: Map, folder: Path) -> Iterator[Diagnostic]:
     """Check the cameras, with the joint angles if the servos can be read."""
-
     rig = file.rig
     if not rig.cameras:
         if not rig.has_position:
@@ -65,7 +63,6 @@ def examine_vision(file: RigFile, robot: Robot, map: Map, folder: Path) -> Itera
 
 def examine_imu(file: RigFile, may_ask: bool) -> Iterator[Diagnostic]:
     """Check the IMU and its mounting. Gravity shows `up`, and `forward` needs a person's hand."""
-
     if file.rig.imu is None:
         return
     try:
@@ -83,7 +80,6 @@ def examine_imu(file: RigFile, may_ask: bool) -> Iterator[Diagnostic]:
 
 def examine_pose(file: RigFile, robot: Robot) -> Iterator[Diagnostic]:
     """Check that motion capture sends poses, and say where they put a straight body."""
-
     if (wiring := file.rig.pose) is None:
         return
     if robot.joints != len(file.rig.servos):

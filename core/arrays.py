@@ -42,4 +42,4 @@ def weighted_sum(rows: Array, *weights: float) -> Array:
 
 def whole_nanoseconds(seconds: float) -> float:
     """A time rounded to nanoseconds, so that fifty ticks of 0.02 s are exactly 1 s."""
-    return (seconds * 1e9 + 0.5) // 1 / 1e9 if -math.inf < seconds < math.inf else seconds
+    return round(seconds * 1e9) / 1e9 if math.isfinite(seconds) else seconds

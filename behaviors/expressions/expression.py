@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Annotated, Any
 
 from ...core.quantities import units
@@ -32,25 +31,27 @@ class Expression:
 
     def explain(self, run: Context) -> Callable[[], str]:
         """Note the values in it now. The result puts them in words: ' (robot.x is 0.2 m)'."""
-        return partial(self._facts, [read.evaluate(run) for read in self.reads])
+        values = [read.evaluate(run) for read in self.reads]
+
+        def words() -> str:
+            facts = [
+                f"{read.text} is {show(value, read.kind)}"
+                for read, value in zip(self.reads, values, strict=True)
+                if read.text != self.text
+            ]
+            return f" ({', '.join(facts)})" if facts else ""
+
+        return words
 
     def why_not(
         self, label: str, value: bool | None, run: Context, became: bool = False
     ) -> Callable[[], str]:
         """The reason for failing on this condition, whose value is false or unknown."""
-        time, values = run.time, [read.evaluate(run) for read in self.reads]
+        time, values = run.time, self.explain(run)
         return lambda: (
             f"{label}: {self.text} {'became' if became else 'is'} {show(value)} "
-            f"at {time:.1f} s{self._facts(values)}"
+            f"at {time:.1f} s{values()}"
         )
-
-    def _facts(self, values: Sequence[Any]) -> str:
-        facts = [
-            f"{read.text} is {show(value, read.kind)}"
-            for read, value in zip(self.reads, values, strict=True)
-            if read.text != self.text
-        ]
-        return f" ({', '.join(facts)})" if facts else ""
 
 
 Condition = Annotated[Expression, CONDITION]

@@ -14,7 +14,7 @@ from ..estimators.line_of_sight import LineOfSight
 from ..estimators.pose import PoseEstimator
 from ..leaf import SpatialGait
 from ..use import Use
-from .steppers import Leveller, SidewindingStepper
+from .steppers import LevellingStepper, SidewindingStepper
 
 BLOCKED = "the robot is blocked, or the floor is too slippery, steep or rough"
 
@@ -36,7 +36,7 @@ class FloorGait(SpatialGait):
         self._pose, self._state = run.estimator(PoseEstimator), run.gait_state
         self._watchdog, self._stride = self._state.watchdog, stride
         self._timeout = max(self._pose.stuck_after, MIN_TIMEOUT_CYCLES / frequency)
-        self._leveller = Leveller()
+        self._leveller = LevellingStepper()
         self._state.period = 1 / frequency
         self._state.drift.reset()
         self._state.veer.reset()

@@ -13,7 +13,7 @@ from ..context import Context
 from ..estimators.pose import PoseEstimator
 from ..leaf import Gait, SpatialGait
 from ..use import Use
-from .steppers import Leveller
+from .steppers import LevellingStepper
 
 TOLERANCE = math.radians(15)
 """How near its angle each joint must come. A soft servo sags by several degrees under load."""
@@ -77,7 +77,7 @@ class Look(SpatialGait):
         use.slow = True
 
     def start(self, run: Context) -> None:
-        self._leveller = Leveller()
+        self._leveller = LevellingStepper()
         self._easing: _Easing | None = None
         self._is_raising = False
 

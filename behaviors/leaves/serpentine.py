@@ -117,8 +117,8 @@ class Serpentine(Gait):
             wave = wave._replace(
                 amplitude=max(wave.amplitude, _KEPT * wave.amplitude_to_send(frequency))
             )
-        speed = run.signal("robot.speed") or wave.stride * frequency
-        self._stepper.step(wave, frequency, direction, speed)
+        measured = run.signal("robot.speed") if trailers.is_needed else None
+        self._stepper.step(wave, frequency, direction, measured or wave.stride * frequency)
         return Status.RUNNING
 
     def _heading_error(self, run: Context) -> float | None:

@@ -30,7 +30,7 @@ _TURNING_DRIFT = 0.12
 """About how many strides a turn in place drifts in a cycle."""
 
 
-class Leveller:
+class LevellingStepper:
     """Lays a body that has rolled flat again, before a ground gait."""
 
     def __init__(self) -> None:

@@ -20,7 +20,7 @@ from .rolling_arc import RollingArc
 from .serpentine import Serpentine
 from .sidewinding import ConicalSidewinding
 from .slithering import Crawl, Slither
-from .steppers import LengthwiseStepper, Leveller, SerpentineStepper, SidewindingStepper
+from .steppers import LengthwiseStepper, LevellingStepper, SerpentineStepper, SidewindingStepper
 from .teleop_motion import Motion
 
 HOLDING_GAIN = 0.8
@@ -181,7 +181,7 @@ class RollingDrive(Drive):
         super()._spin(turn)
 
     def _travel(self, forward: float, wheel: float) -> None:
-        direction, self._leveller = self._state.direction, Leveller()
+        direction, self._leveller = self._state.direction, LevellingStepper()
         side = -direction if forward > 0 else direction
         if self._arc is None or self._arc.side != side:
             self._arc = ArcController(self._run, side)

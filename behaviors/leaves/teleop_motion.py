@@ -11,7 +11,7 @@ from ..estimators.pose import PoseEstimator
 from ..teleoperation import OperatorCommand
 from .climb_monitor import is_on_pole
 from .pole_gait import GaitFailure
-from .steppers import Leveller
+from .steppers import LevellingStepper
 
 LOOK_RATE = math.radians(45)
 """How fast the gaze moves at full stick, in rad/s."""
@@ -36,7 +36,7 @@ class Motion:
     def __init__(self, run: Context) -> None:
         self._run, self._state = run, run.gait_state
         self._pose = run.estimator(PoseEstimator)
-        self._leveller = Leveller()
+        self._leveller = LevellingStepper()
 
     @classmethod
     def check(cls, run: Context) -> None:

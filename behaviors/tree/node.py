@@ -35,10 +35,7 @@ class Node(Behaviour):
         self.nodes = list(children)
         self.children = list(children)
         for child in children:
-            child.parent = child._above = self
-            child.reports = child.spec is not spec
-        self._above: Node | None = None
-        """Its parent, unless that is py_trees' own."""
+            child.parent, child.reports = self, child.spec is not spec
         self.failure = Failure(spec, "failed")
         """The latest failure in it or below it."""
         self.reports = True
@@ -81,8 +78,8 @@ class Node(Behaviour):
         self.status = status
         if status is not RUNNING:
             self.terminate(status)
-            if status is FAILURE and self._above is not None:
-                self._above.failure = self.failure
+            if status is FAILURE and isinstance(self.parent, Node):
+                self.parent.failure = self.failure
         # The same answer as on the tick before is not reported again.
         has_changed = status is not before or run.ticks - self._ticked_at > 1
         self._ticked_at = run.ticks

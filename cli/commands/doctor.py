@@ -43,14 +43,15 @@ def command(
     from ..examination import examine_bus, examine_imu, examine_pose, examine_vision
 
     if mission is None:
-        robot = robot or read_rig_file(rig, plugins or ()).robot()
+        described = open_rig(rig, plugins)
+        robot = robot or described.robot()
         body, period, map = load_robot(robot or DEFAULT_ROBOT), DEFAULT_PERIOD, Map()
     else:
         robot = robot_for_rig(rig, robot, mission, {}, plugins)
         loaded = load_mission(mission, None, robot, plugins)
         body, period, map = loaded.robot, loaded.period, loaded.world.map()
         plugins = [str(plugin) for plugin in loaded.recipe.plugins]
-    described = open_rig(rig, plugins)
+        described = open_rig(rig, plugins)
     named = body if mission or robot else None
 
     def shown(findings: Iterable[Diagnostic]) -> Iterator[Diagnostic]:

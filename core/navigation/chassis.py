@@ -60,12 +60,8 @@ def slope_of(scatter: Array, length: float) -> float:
 
 def is_compact(robot: Robot, markers: Array) -> bool:
     """Whether (m, 3) markers lie as close together as a coil's: within 0.2 body lengths, RMS."""
-    x = y = z = squares = 0.0
-    for marker_x, marker_y, marker_z in markers.tolist():
-        x, y, z = x + marker_x, y + marker_y, z + marker_z
-        squares += marker_x * marker_x + marker_y * marker_y + marker_z * marker_z
-    variance = squares / len(markers) - (math.hypot(x, y, z) / len(markers)) ** 2
-    return variance < (0.2 * robot.length) ** 2
+    offsets = (markers - np.add.reduce(markers) / len(markers)).ravel()
+    return math.sqrt(offsets @ offsets / len(markers)) < 0.2 * robot.length
 
 
 def ring_markers(robot: Robot, pole: MappedPole, count: int, height: float) -> Array:

@@ -98,8 +98,7 @@ class ThreatMap:
         if view is not None and (self.view is None or not np.array_equal(view, self.view)):
             self.view = view
             self.revision += 1
-        points = scan.points
-        if not math.isfinite(points.ravel().dot(points.ravel())):
+        if not math.isfinite(np.add.reduce(points := scan.points, None)):
             scan = replace(scan, points=(points := points[np.isfinite(points).all(axis=1)]))
         had_movers = bool(self.movers)
         points = self._tracker.update(scan, _outside(points, self._expected), time)

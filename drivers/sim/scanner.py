@@ -51,7 +51,6 @@ class Scanner:
         (hits,) = ((ranges < _RANGES) & (self._normals[2::3] < _LEAST_UPWARD)).nonzero()
         ranges[hits] = found = ranges[hits] + RANGE_NOISE * self._random.standard_normal(len(hits))
         # A scanner that looks over the obstacles cannot say that they are not there.
-        ground = ground_height(self._slabs, (x, y)) if self._slabs else 0.0
-        is_low = origin[2] < ground + 0.75 * OBSTACLE_HEIGHT
+        is_low = origin[2] < ground_height(self._slabs, (x, y)) + 0.75 * OBSTACLE_HEIGHT
         points = head[:2] + found[:, None] * _DIRECTIONS.take(hits, axis=0)
         return Scan(points, origin=(x, y), ranges=ranges if is_low else None)

@@ -10,7 +10,7 @@ from ...core.spelling import keyword
 from ..parsing.problems import Problems
 
 
-class Need(NamedTuple):
+class SensingNeed(NamedTuple):
     """Something that a robot or its rig may lack."""
 
     noun: str
@@ -20,17 +20,17 @@ class Need(NamedTuple):
     """The signals that rest on it, or the estimators whose signals all do."""
 
 
-POSITION = Need(
+POSITION = SensingNeed(
     "the robot's position",
     "needs_position",
     ("robot.x", "robot.y", "robot.heading", "robot.speed", "robot.uncertainty", "los", "ptem"),
 )
-FEEDBACK = Need("feedback", "needs_feedback", ("robot.torque",))
-HEALTH = Need("feedback", None, ("robot.temperature", "robot.voltage"))
-IMU = Need("an IMU", None, ("robot.falling",))
+FEEDBACK = SensingNeed("feedback", "needs_feedback", ("robot.torque",))
+HEALTH = SensingNeed("feedback", None, ("robot.temperature", "robot.voltage"))
+IMU = SensingNeed("an IMU", None, ("robot.falling",))
 
 
-class User(NamedTuple):
+class Dependent(NamedTuple):
     """A node that has a need."""
 
     spec: NodeSpec
@@ -40,14 +40,14 @@ class User(NamedTuple):
     """The modifier or argument that reads that signal."""
 
 
-def users(tree: NodeSpec, need: Need) -> Iterator[User]:
+def dependents(tree: NodeSpec, need: SensingNeed) -> Iterator[Dependent]:
     """Each node that has a need, once. A `require` or a `while` is named before any other key."""
     for spec in tree.walk():
         if spec.use is not None and need.flag and getattr(spec.use, need.flag):
-            yield User(spec, spec.type, None)
+            yield Dependent(spec, spec.type, None)
             continue
         found = [
-            User(spec, name, key)
+            Dependent(spec, name, key)
             for key, expression in (*spec.arguments.items(), *spec.modifiers.items())
             for name in (keyword(read.text) for read in expression.reads)
             if name in need.signals or name.partition(".")[0] in need.signals
@@ -65,14 +65,15 @@ def check_feedback(
     """
     if robot.has_feedback:
         return
-    for user in (*users(tree, FEEDBACK), *users(tree, HEALTH)):
-        if user.key is not None and not user.spec.is_ruled_out:
-            message = f"{user.what} needs feedback, but the servos of {robot.name} report nothing"
-            if _is_guard(user):
-                problems.error(places[user.spec], message)
+    for dependent in (*dependents(tree, FEEDBACK), *dependents(tree, HEALTH)):
+        if dependent.key is not None and not dependent.spec.is_ruled_out:
+            why = f"the servos of {robot.name} report nothing"
+            message = f"{dependent.what} needs feedback, but {why}"
+            if _is_guard(dependent):
+                problems.error(places[dependent.spec], message)
             else:
-                problems.warn(places[user.spec], f"{message}, so it is always unknown")
+                problems.warn(places[dependent.spec], f"{message}, so it is always unknown")
 
 
-def _is_guard(user: User) -> bool:
-    return user.key in ("require", "while")
+def _is_guard(dependent: Dependent) -> bool:
+    return dependent.key in ("require", "while")

@@ -116,23 +116,18 @@ class Sampler:
 
     def _read(self, names: Sequence[str]) -> list[Any]:
         """The value of each signal, or None if it raises: recording must not end the mission."""
-        readers = self._run.readers
-        try:
-            return [readers[name]() for name in names]
-        except Exception:
-            return [self._read_guarded(name) for name in names]
-
-    def _read_guarded(self, name: str) -> Any:
-        try:
-            return self._run.readers[name]()
-        except Exception as error:
-            if name not in self._broken:
-                self._broken.add(name)
-                logging.getLogger("serpenoid").warning(
-                    f"warning: the signal {name} raised {type(error).__name__} at "
-                    f"{self._run.time:.1f} s: {error}. It is recorded as unknown."
-                )
-            return None
+        values: list[Any] = [None] * len(names)
+        for index, name in enumerate(names):
+            try:
+                values[index] = self._run.readers[name]()
+            except Exception as error:
+                if name not in self._broken:
+                    self._broken.add(name)
+                    logging.getLogger("serpenoid").warning(
+                        f"warning: the signal {name} raised {type(error).__name__} at "
+                        f"{self._run.time:.1f} s: {error}. It is recorded as unknown."
+                    )
+        return values
 
 
 def _rounded(arrays: Sequence[Any], decimals: int) -> Sequence[Any]:

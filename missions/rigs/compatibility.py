@@ -12,7 +12,7 @@ from ...drivers.driver import Driver, Setup
 from ...drivers.rig.driver import RigDriver, to_stderr
 from ...drivers.servos.models import weaker_than
 from ..language.mission import Mission
-from ..language.needs import FEEDBACK, HEALTH, IMU, POSITION, users
+from ..language.needs import FEEDBACK, HEALTH, IMU, POSITION, dependents
 from ..parsing.problems import Problems
 from .loader import RigFile, read_rig_file
 
@@ -72,7 +72,7 @@ def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> 
     lacks += [(HEALTH, "joint states have no temperature or voltage")] * (not family.has_health)
     lacks += [(IMU, f"{name} has none")] * (not rig.imu)
     for need, why in lacks:
-        for spec, what, _ in users(mission.tree, need):
+        for spec, what, _ in dependents(mission.tree, need):
             written = spec.as_written()
             who = what if written is spec else written.type
             problems.error(_span_of(written, mission), f"{who} needs {need.noun}, but {why}")

@@ -141,9 +141,7 @@ class Execution:
             self.halt()
             with self._catching():
                 self._note_unverified()
-                if self._is_observing and self.driver.truth() is None:
-                    x, y, z = (self.run.signal(f"robot.{name}") for name in ("x", "y", "height"))
-                    self._estimated_position = None if None in (x, y, z) else (x, y, z)
+                self._note_position()
         finally:
             with self._catching():
                 self.driver.close(self._is_gripping())
@@ -277,6 +275,12 @@ class Execution:
         for estimator in self.run.estimators if self._is_observing else ():
             if text := estimator.unverified(self.run):
                 self._unverified[estimator.keyword] = text
+
+    def _note_position(self) -> None:
+        """Note where a robot with no truth takes itself to be."""
+        if self._is_observing and self.driver.truth() is None:
+            x, y, z = (self.run.signal(f"robot.{name}") for name in ("x", "y", "height"))
+            self._estimated_position = None if None in (x, y, z) else (x, y, z)
 
     def _running_node(self) -> NodeSpec:
         tip = self.root.tip() if self.root.status is RUNNING else None
