@@ -33,6 +33,12 @@ PACKAGE = Path(serpenoid.core.__file__).parents[1]
 SNAPSHOTS = sorted(Path(__file__).with_name("stored").glob("surface-*.txt"))
 # A declared key's help ends with its type, as in "(length, default 1 m)".
 TYPE_IN_HELP = re.compile(r"\(([a-z][^()]*?)(, required|, default .*)?\)$")
+# The manual's examples import these, though no `__all__` lists them.
+IN_THE_MANUAL = [
+    ("missions.runtime.watcher", "Watcher"),
+    ("drivers.servos.chain", "BusChain"),
+    ("drivers.servos.tables", "FEETECH_STS"),
+]
 
 
 def item(name, detail="", required=False):
@@ -52,6 +58,9 @@ def python_names():
             module = importlib.import_module(f"serpenoid.{place}")
             for name in module.__all__:
                 yield from python_object(f"python {place}.{name}", getattr(module, name))
+    for place, name in IN_THE_MANUAL:
+        module = importlib.import_module(f"serpenoid.{place}")
+        yield from python_object(f"python {place}.{name}", getattr(module, name))
 
 
 def python_object(name, value):

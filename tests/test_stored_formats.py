@@ -1,7 +1,8 @@
 """Every later version must open the files in tests/stored/, and find the same values in them.
 
-There is one file of each released format, as that release wrote or read it. Never edit one or
-write it again. A new format gets a new file beside the old.
+There is one file of each format for each release, as that release wrote or read it. A name ends
+with its format's version, and with `b` if the second release made it in the first one's format.
+Never edit one or write it again.
 """
 
 import csv
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from serpenoid.drivers.rig.guided_setup import Draft
 from serpenoid.missions import load, read_record
 from serpenoid.missions.rigs import load_rig
 
@@ -110,3 +112,66 @@ def test_a_sweep_opens_but_gains_no_runs_of_this_version(serpenoid, tmp_path):
     ]
     ran = serpenoid(*arguments, "--runs", 5)
     assert (ran.code, "must not be mixed" in ran.err) == (2, True)
+
+
+def test_a_mission_with_terrain_inputs_and_handlers():
+    mission = load(STORED / "mission-1b.yaml")
+    world = mission.world
+    assert (mission.inputs["alarm"], mission.warnings) == (False, ())
+    assert [each.kind for each in world.terrain] == ["ramp", "platform", "rough"]
+    assert world.ground_at((3.5, 0)) == pytest.approx(0.2)
+    assert (world.obstacles[0].angle, world.obstacles[1].moves.speed) == (math.radians(30), 0.3)
+    assert [tuple(each) for each in mission.staged_inputs] == [
+        (0.2, "alarm", True),
+        (0.3, "alarm", False),
+    ]
+    assert [each.role for each in mission.tree.handlers] == ["interrupt", "finally"]
+
+
+def test_a_robot_with_a_servo_model_and_head_first_gaits():
+    robot = load(STORED / "mission-1b.yaml").robot
+    assert (robot.servo.model, robot.servo.voltage, robot.sensors.imu) == ("STS3215", 7.4, True)
+    assert (robot.link.shape, robot.gaits.sidewinding.speed) == ("square", 0.336)
+    assert (robot.gaits.slither.stride, robot.gaits.crawl.width) == (0.284, 0.237)
+
+
+def test_a_pwm_rig_and_the_progress_of_its_set_up():
+    rig = load_rig(STORED / "rig-1b.yaml")
+    assert (rig.family, rig.model, rig.baud, rig.ids) == ("pwm", "MG996R", 57600, list(range(8)))
+    assert (rig.robot, rig.pca9685.address, rig.imu.forward) == ("hobby8", 64, "x")
+    assert (rig.servos[1].sign, rig.servos[1].offset) == pytest.approx((-1, math.radians(-2.01)))
+    draft = Draft.model_validate_json((STORED / "rig-1b.yaml.progress").read_bytes())
+    assert (draft.ids, draft.offsets, draft.signs) == (rig.ids, [0.02, -0.035], [])
+
+
+def test_a_ros_rig():
+    rig = load_rig(STORED / "rig-1b-ros.yaml")
+    assert [(each.name, each.sign) for each in rig.servos] == [("neck", 1), ("body", -1)]
+    assert (rig.ros.commands, rig.pose.link, rig.imu.topic) == ("/arm/commands", 2, "/imu")
+
+
+def test_a_test_file_with_inputs(serpenoid):
+    ran = serpenoid("test", STORED / "cases-1b.test.yaml")
+    assert (ran.code, ran.out.splitlines()[-1]) == (0, "1 passed, 0 failed")
+
+
+def test_a_record_with_terrain_inputs_and_reckoning():
+    record = read_record(STORED / "record-1b.mcap")
+    assert (len(record.time), len(record.mission["ground"])) == (61, 8)
+    assert record.signals["robot.y"][-1] == pytest.approx(0.2487228)
+    assert record.reckoning["markers"][-1, 0].tolist() == [0.334, 0.317]
+    assert record.events["inputs"][0] == {"time": 0.2, "name": "alarm", "value": True}
+    assert (0.2, "go_to", "suspended") in [(c.time, c.path, c.status) for c in record.changes]
+    assert record.summary["variables"] == {"alarms": 1}
+
+
+def test_a_sweep_with_a_grid(serpenoid, tmp_path):
+    shutil.copytree(STORED / "sweep-2", tmp_path / "old")
+    arguments = ("sweep", "old/mission.yaml", "--out", "old", "--json", "--runs", 2)
+    report = json.loads(serpenoid(*arguments, "--grid", "limit=0.5m,2m").out)
+    assert [(cell["grid"], cell["successes"]) for cell in report["cells"]] == [
+        ({"limit": 0.5}, 1),
+        ({"limit": 2}, 2),
+    ]
+    assert "robot.x is 0.8553 m" in report["failures"][0]["reason"]
+    assert (tmp_path / "old/runs.csv").read_bytes() == (STORED / "sweep-2/runs.csv").read_bytes()
