@@ -30,11 +30,11 @@ def check_output(out: Path) -> None:
 
 def write_output(out: Path, text: str) -> Path | None:
     """Write a robot file. Returns the backup of a different one that was there."""
-    from ..missions.parsing.files import back_up
+    from ..core.safe_writing import back_up, write_file
 
     content = text.encode()
     backup = back_up(out) if out.exists() and out.read_bytes() not in (b"", content) else None
-    out.write_bytes(content)
+    write_file(out, content)
     return backup
 
 

@@ -65,7 +65,7 @@ def command(
         refuse(f"--rig-out must be an ordinary file, and {rig_out} is not")
     from ...missions.rigs.compatibility import constant_points
     from ...missions.rigs.writer import (
-        clear_for_emulator,
+        back_up_unless_emulated,
         expire_emulated_rig,
         with_robot,
         write_emulated_rig,
@@ -98,7 +98,7 @@ def command(
                 emulator.inject(read_fault(text, emulator.rig))
             except ValueError as error:
                 refuse(f"--fault {text}: {error}")
-        if kept := clear_for_emulator(rig_out):
+        if kept := back_up_unless_emulated(rig_out):
             print(f"{rig_out} was not an emulator's, so it is kept as {kept}", file=sys.stderr)
         write_emulated_rig(with_robot(emulator.rig, robot, rig_out), rig_out)
         words = ["run", mission or "square", *(["--robot", robot] if robot else [])]

@@ -56,11 +56,11 @@ def command(
     Example: serpenoid setup --robot sts12
     """
     from ...core.descriptions.servo_catalogue import servo_models
+    from ...core.safe_writing import back_up, write_file
     from ...core.spelling import find_name, suggest
     from ...drivers.rig.guided_setup import Declined, Draft, GuidedSetup
     from ...drivers.servos.families import FAMILIES
-    from ...missions.parsing.files import back_up
-    from ...missions.rigs.writer import rig_text, with_robot, write_atomically
+    from ...missions.rigs.writer import rig_text, with_robot
     from ...missions.robots.loader import load_robot
 
     body, user = load_robot(robot), Terminal()
@@ -80,7 +80,7 @@ def command(
     draft.port = port or draft.port
 
     def save() -> None:
-        write_atomically(progress, draft.model_dump_json(indent=1))
+        write_file(progress, draft.model_dump_json(indent=1))
 
     try:
         with reporting_faults():
@@ -93,7 +93,7 @@ def command(
         raise
     if out.exists():
         print(f"the old {out} is kept as {back_up(out)}. Copy any cameras from it")
-    write_atomically(out, rig_text(with_robot(rig, robot, out)))
+    write_file(out, rig_text(with_robot(rig, robot, out)))
     progress.unlink(missing_ok=True)
     if body.sensors.imu:
         how = "The doctor checks the axes under `imu`" if rig.imu else "Add `imu`, with its port"

@@ -11,6 +11,7 @@ from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import Map
 from ...core.diagnostics import Diagnostic
+from ...core.safe_writing import write_file
 from ..driver import DriverFault
 from .blobs import Blobs
 from .description import CameraRig
@@ -70,9 +71,8 @@ def examine_cameras(
             _label(picture, f"floor {id}", np.add(pixel, (-30, -26)), _BLUE)
         if name in views:
             _annotate(picture, views[name], blobs[name], fix, obstacles, robot.link.radius)
-        folder.mkdir(parents=True, exist_ok=True)
         path = folder / f"camera-{re.sub(r'[^0-9A-Za-z_-]', '_', name)}.png"
-        path.write_bytes(cv2.imencode(".png", picture)[1].tobytes())
+        write_file(path, cv2.imencode(".png", picture)[1].tobytes())
         yield Diagnostic("ok", f"saved what camera '{name}' sees as {path}")
 
 

@@ -12,7 +12,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...missions.parsing.files import back_up, decode
+from ...core.safe_writing import back_up
+from ...missions.parsing.files import decode
 from ...missions.records.csv_escaping import escape_formula, unescape_formula
 from .errors import SweepError
 from .job import Job, Outcome

@@ -1,13 +1,11 @@
-"""The one place where users' files are read, decoded and backed up."""
+"""The one place where users' files are read and decoded."""
 
 import codecs
 import os
 import re
-import shutil
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -67,14 +65,6 @@ class Files:
 def resolve_path(source: Source, path: str) -> str:
     """Resolve a path that is written in a file, relative to that file's folder."""
     return str(Path(source.name).parent / os.path.expanduser(path))  # noqa: PTH111  (never raises)
-
-
-def back_up(path: Path) -> Path:
-    """Copy a file to the first free name of FILE.bak, FILE.bak1, FILE.bak2…, and return that."""
-    names = (Path(f"{path}.bak{number or ''}") for number in count())
-    backup = next(name for name in names if not os.path.lexists(name))
-    shutil.copy2(path, backup)
-    return backup
 
 
 def read_from_disk(path: str, span: Span, limit: int = MAX_FILE_BYTES) -> bytes:

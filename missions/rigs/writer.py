@@ -3,7 +3,6 @@
 import math
 import os
 import re
-import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -12,11 +11,12 @@ from typing import Any
 import yaml
 
 from ...core.diagnostics import Source
+from ...core.safe_writing import back_up, write_file
 from ...drivers.rig import Rig
 from ...drivers.servos.description import ServoWiring
 from ...drivers.vision.description import CameraModel
 from ..parsing.document import YamlList, YamlMap, YamlNode, read_document
-from ..parsing.files import Files, back_up
+from ..parsing.files import Files
 from ..parsing.problems import Problems, error_at
 from ..robots.loader import split_arguments
 from .loader import RigFile
@@ -24,20 +24,18 @@ from .loader import RigFile
 _EMULATOR_HEADER = "# Written by `serpenoid emulate`, and good only while that emulator runs.\n"
 
 
-def clear_for_emulator(path: Path) -> Path | None:
-    """Remove the file at `path`. Unless it is an emulator's rig, back it up and return the copy."""
+def back_up_unless_emulated(path: Path) -> Path | None:
+    """Back up the file at `path` and return the copy, unless it is empty or an emulator's rig."""
     if not path.is_file():
         return None
     content = path.read_bytes()
     is_emulated = content.startswith(_EMULATOR_HEADER.encode())
-    backup = back_up(path) if content and not is_emulated else None
-    path.unlink()
-    return backup
+    return back_up(path) if content and not is_emulated else None
 
 
 def write_emulated_rig(rig: Rig, path: Path) -> None:
     """Write the rig file through which other commands reach a running emulator."""
-    write_atomically(path, _EMULATOR_HEADER + rig_text(rig))
+    write_file(path, _EMULATOR_HEADER + rig_text(rig))
 
 
 def with_robot(rig: Rig, robot: str | None, path: Path) -> Rig:
@@ -75,7 +73,7 @@ def write_wiring(path: str, joint: int, wiring: ServoWiring) -> None:
         source = Source(path, _with_value(_servos_in(source)[joint], key, value))
     if abs(wiring.offset) > math.pi / 2:
         raise error_at(before[joint], "its offset would be over 90 deg. Fit its horn again")
-    write_atomically(Path(path), source.text)
+    write_file(Path(path), source.text)
 
 
 def _servos_in(source: Source) -> list[YamlMap]:
@@ -124,7 +122,7 @@ def expire_emulated_rig(rig: Rig, path: Path) -> None:
         for port in filter(None, (rig.port, rig.imu and rig.imu.port)):
             text = text.replace(f"port: {port}", "port: stopped-emulator")
         if text != written:
-            write_atomically(path, text)
+            write_file(path, text)
 
 
 def write_calibration(file: RigFile, models: Mapping[str, CameraModel]) -> None:
@@ -148,7 +146,7 @@ def write_calibration(file: RigFile, models: Mapping[str, CameraModel]) -> None:
         start = end = end - 1
     lines[start:end] = [" " * (keys[0].column - 1) + line for line in section.splitlines()]
     newline = _newline_of(root)
-    write_atomically(Path(source.name), newline.join(lines).rstrip("\r\n") + newline)
+    write_file(Path(source.name), newline.join(lines).rstrip("\r\n") + newline)
 
 
 def _ends_document(line: str) -> bool:
@@ -175,17 +173,3 @@ def _dump(fields: dict[str, Any]) -> str:
     return yaml.safe_dump(
         fields, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
     )
-
-
-def write_atomically(path: Path, text: str) -> None:
-    """Write a file atomically: a reader sees the old file or the whole new one."""
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    try:
-        partial.write_bytes(text.encode())
-        if path.exists():
-            shutil.copymode(path, partial)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from serpenoid.missions.rigs import load_rig, real_robot
 from serpenoid.missions.rigs.compatibility import constant_points
 from serpenoid.missions.rigs.loader import read_rig_file
 from serpenoid.missions.rigs.writer import (
-    clear_for_emulator,
+    back_up_unless_emulated,
     rig_text,
     with_robot,
     write_calibration,
@@ -128,22 +128,21 @@ def test_a_calibration_replaces_the_old_and_keeps_all_else(tmp_path, last, newli
 def test_the_emulator_never_overwrites_a_real_rig(rig):
     path = rig(SIXTEEN)
     read = load_rig(path)
-    assert clear_for_emulator(path).read_text() == SIXTEEN
+    assert back_up_unless_emulated(path).read_text() == SIXTEEN
     write_emulated_rig(read, path)
     assert load_rig(path) == read
-    assert clear_for_emulator(path) is None
-    assert not path.exists()
+    assert back_up_unless_emulated(path) is None
+    assert load_rig(path) == read
 
 
 def test_a_backup_takes_the_first_free_name_and_replaces_nothing(rig, tmp_path):
     (tmp_path / "rig.yaml.bak1").symlink_to(tmp_path / "missing")
-    backups = [clear_for_emulator(rig(text)) for text in ("first", "second")]
+    backups = [back_up_unless_emulated(rig(text)) for text in ("first", "second")]
     assert [(each.name, each.read_text()) for each in backups] == [
         ("rig.yaml.bak", "first"),
         ("rig.yaml.bak2", "second"),
     ]
     assert not (tmp_path / "missing").exists()
-    assert not (tmp_path / "rig.yaml").exists()
 
 
 def test_the_places_of_a_mission_are_its_waypoints():
