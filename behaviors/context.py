@@ -85,6 +85,8 @@ class Context:
         """The last of those that was used on this tick, which is the one that is recorded."""
         self.signals_read: dict[str, Any] | None = None
         """While a guard is tested, each signal that it reads."""
+        self._loop_nodes = 0
+        """How many nodes the loops of this tick have gone through."""
         self.visited: list[Node] | None = None
         self.errors: list[tuple[Node, Exception]] = []
         self.report: Callable[[Node, str | None], None] = lambda node, reason: None

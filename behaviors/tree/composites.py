@@ -1,5 +1,6 @@
 """Nodes that decide which of their children run."""
 
+from functools import cached_property
 from typing import Any
 
 from py_trees.common import Status
@@ -7,6 +8,9 @@ from py_trees.common import Status
 from ..expressions.expression import Expression
 from ..failure import Failure
 from .node import FAILURE, RUNNING, SUCCESS, Node
+
+MAX_LOOP_NODES = 100_000
+"""How many nodes the loops of one tick may go through. They then carry on at the next tick."""
 
 
 class Sequence(Node):
@@ -178,13 +182,23 @@ class ForEach(Node):
             self._items, self._index = self.argument("in", arguments["in"]), 0
 
     def update(self) -> Status:
+        run = self.run
         while self._index < len(self._items):
-            self.run.bound[self.spec] = self._items[self._index]
+            # A round that is under way is always stepped, so that no gait misses a tick.
+            if self.nodes[0].status is not RUNNING:
+                if run._loop_nodes >= MAX_LOOP_NODES:
+                    return RUNNING
+                run._loop_nodes += self._body_size
+            run.bound[self.spec] = self._items[self._index]
             status = self.nodes[0].step()
             if status is not SUCCESS:
                 return status
             self._index += 1
         return SUCCESS
+
+    @cached_property
+    def _body_size(self) -> int:
+        return sum(1 for _ in self.nodes[0].spec.walk())
 
 
 class Subtree(Node):

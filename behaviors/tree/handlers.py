@@ -56,19 +56,22 @@ class InterruptDecorator(Node):
                 break
             if not self._is_interrupted:
                 self._is_interrupted = True
-                self.run.report(self, None)
+                self.report()
             if (status := self._step_handler(self._top())) is not SUCCESS:
                 return status
             finished.append(self._stack.pop())
-        was_interrupted, self._is_interrupted = self._is_interrupted, False
-        status = self.nodes[0].step()
-        if was_interrupted and status is RUNNING:
-            self.run.report(self, None)
-        return status
+        self._end_interruption()
+        return self.nodes[0].step()
 
     def terminate(self, new_status: Status) -> None:
         for child in self.nodes:
             child.halt()
+        self._end_interruption()
+
+    def _end_interruption(self) -> None:
+        """Have the next answer reported, which may be that of a `finally` round this node."""
+        if self._is_interrupted:
+            self._is_interrupted, self._outermost()._reported = False, None
 
     def _top(self) -> Node:
         return self._stack[-1] if self._stack else self.nodes[0]

@@ -158,7 +158,7 @@ class RetryDecorator(Node):
         self._cause = self.failure
         self.failure = self._cause.noting(f" (attempt {self._failed} of {self._attempts})")
         if self._failed < self._attempts:
-            self.run.report(self, self.failure.reason)
+            self.report(self.failure.reason)
         return self._failed < self._attempts
 
     def _setting(self, key: str, default: float) -> float:

@@ -41,6 +41,8 @@ class Node(Behaviour):
         self.reports = True
         """Modifiers wrap a node in others with the same spec. Only the outermost reports."""
         self._ticked_at = -2
+        self._reported: Status | None = None
+        """The answer that watchers last heard. None if they have heard something else since."""
         self._suspended_at: float | None = None
 
     @property
@@ -64,13 +66,13 @@ class Node(Behaviour):
 
     def step(self) -> Status:
         """Tick this node once, and return its status."""
-        before, run = self.status, self.run
+        run = self.run
         try:
-            if before is not RUNNING:
+            if self.status is not RUNNING:
                 self.status = RUNNING
                 self.initialise()
             elif self._suspended_at is not None:
-                pause, self._suspended_at, before = run.time - self._suspended_at, None, None
+                pause, self._suspended_at = run.time - self._suspended_at, None
                 self.resume(pause)
             status = self.update()
         except BadArgument as error:
@@ -81,13 +83,26 @@ class Node(Behaviour):
             if status is FAILURE and isinstance(self.parent, Node):
                 self.parent.failure = self.failure
         # The same answer as on the tick before is not reported again.
-        has_changed = status is not before or run.ticks - self._ticked_at > 1
+        has_changed = status is not self._reported or run.ticks - self._ticked_at > 1
         self._ticked_at = run.ticks
         if run.visited is not None:
             run.visited.append(self)
         if has_changed and self.reports:
+            self._reported = status
             run.report(self, self.failure.reason if status is FAILURE else self.remark())
         return status
+
+    def report(self, reason: str | None = None) -> None:
+        """Tell watchers, in mid-tick, that this node is suspended or is trying again."""
+        self.run.report(self, reason)
+        # Whatever it ends with is now news, even if it ended the same way on the tick before.
+        if (outermost := self._outermost())._reported is not RUNNING:
+            outermost._reported = None
+
+    def _outermost(self) -> "Node":
+        """The wrapper that reports for it."""
+        parent = self.parent
+        return parent._outermost() if not self.reports and isinstance(parent, Node) else self
 
     def step_after(self, failure: Failure | None) -> Status:
         """Tick this node as the handler of a failure, which the `failure.` signals describe."""
@@ -103,8 +118,7 @@ class Node(Behaviour):
             for child in self.nodes:
                 child.suspend()
             self._suspended_at = self.run.time
-            if self.reports:
-                self.run.report(self, None)
+            self._report_stop()
 
     def resume(self, pause: float) -> None:
         """Get ready to carry on, after being suspended for `pause` seconds."""
@@ -116,8 +130,13 @@ class Node(Behaviour):
                 child.halt()
             self.status, self._suspended_at = HALTED, None
             self.terminate(HALTED)
-            if self.reports:
-                self.run.report(self, None)
+            self._report_stop()
+
+    def _report_stop(self) -> None:
+        """Tell watchers of a suspension or a halt, after which any answer is news."""
+        if self.reports:
+            self._reported = None
+            self.run.report(self, None)
 
     def tick(self) -> Iterator[Behaviour]:
         """py_trees' tick: step, and yield each node that was ticked, children before parents."""

@@ -15,6 +15,8 @@ BLOCK = 0.12
 """The side of a block of rough ground, in m."""
 MAX_BLOCKS = 10_000
 """The most blocks in one rough patch: 12 m × 12 m."""
+MAX_BLOCKS_IN_ALL = 100_000
+"""The most blocks in one world. MuJoCo takes about 4 s and 500 MB to build that many."""
 _KEYS = {
     "ramp": ("from", "to", "width", "rise"),
     "platform": ("at", "size", "height"),
@@ -92,9 +94,13 @@ class Terrain(Description):
             raise FieldError("to", "a ramp must end somewhere else than it begins")
         if self.size is not None and len(self.size) != 2:
             raise FieldError("size", "size must be [width, depth]")
-        if self.kind == "rough" and math.prod(self._block_counts()) > MAX_BLOCKS:
+        if self.block_count > MAX_BLOCKS:
             raise FieldError("size", f"a rough patch may have at most {MAX_BLOCKS:,} blocks")
         return self
+
+    @property
+    def block_count(self) -> int:
+        return math.prod(self._block_counts()) if self.kind == "rough" else 0
 
     def _block_counts(self) -> list[int]:
         return [max(round(side / BLOCK), 1) for side in self.size or ()]

@@ -25,7 +25,7 @@ from ..quantities.kinds import (
 )
 from ..quantities.parameters import kind_of
 from .base import Description, FieldError
-from .terrain import Terrain, ground_height, smooth_slabs
+from .terrain import MAX_BLOCKS_IN_ALL, Terrain, ground_height, smooth_slabs
 
 Size = Annotated[Length, POSITIVE]
 Friction = Annotated[float, NOT_NEGATIVE]
@@ -254,6 +254,9 @@ class World(Description):
 
     @model_validator(mode="after")
     def _check_terrain(self) -> Self:
+        if (blocks := sum(each.block_count for each in self.terrain)) > MAX_BLOCKS_IN_ALL:
+            many = f"{blocks:,} blocks, and the most is {MAX_BLOCKS_IN_ALL:,}"
+            raise FieldError("terrain", f"the rough patches have {many}")
         if any(slab.tops[1] < -1e-9 for slab in smooth_slabs(self.terrain)):
             message = "a ramp ends below the floor: swap its 'from' and 'to', with a rise above 0"
             raise FieldError("terrain", message)

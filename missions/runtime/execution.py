@@ -23,6 +23,7 @@ from ...drivers.sensor import PluginSensors, Sensor
 from ..language.mission import Mission
 from .input_feed import InputFeed, InputQueue
 from .metrics import RunMetrics
+from .stack_room import StackRoom
 from .summary import FailedNode, Outcome, Summary
 from .tracebacks import raised_by, users_traceback
 from .watcher import Watcher
@@ -66,6 +67,7 @@ class Execution:
         )
         self.run.report = self._report
         self.root = build(mission.tree, self.run, mocks or {})
+        self._stack_room = StackRoom(self.root)
         self.tree = BehaviourTree(self.root)
         """The tree as py_trees has it. A watcher may add visitors to it."""
         self.ending: Ending | None = None
@@ -148,6 +150,7 @@ class Execution:
             with self._catching():
                 self._sensors.close()
         self._start_watchers()  # The run may have been stopped before its first tick.
+        self._stack_room.release()
         summary = self._summarise()
         for watcher in self._watchers:
             watcher.finished(summary)
@@ -188,6 +191,7 @@ class Execution:
         run = self.run
         self.input_feed.deliver()
         run.failure = run.handled_failure = None
+        run._loop_nodes = 0
         for timer in self.mission.scope.timers:
             timer.update(run)
         if self.tree.visitors:
@@ -203,7 +207,8 @@ class Execution:
         is_held = not run.proposals
         if not is_held:
             self._choose_goal()
-        if self.ending is None:
+        # A stop may come at any moment of a tick, and must not change that tick's command.
+        if self.ending is None or self.ending.status == "aborted":
             self._limit_goal(is_held)
         if status is SUCCESS:
             self._end("success")
