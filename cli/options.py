@@ -60,22 +60,6 @@ def read_record_options(record: str | None, no_record: bool) -> str | bool:
     return not no_record if record is None else record
 
 
-def protect_inputs(output: Path) -> None:
-    """Exit with an error if writing `output` would destroy a record or a file that the user wrote.
-
-    An earlier output may be replaced.
-    """
-    if not output.is_file():
-        return
-    from ..missions.records.format import MAGIC
-
-    with output.open("rb") as file:
-        if file.read(len(MAGIC)) == MAGIC:
-            refuse(f"{output} is a record, and would be lost. Choose another name")
-    if output.suffix.lower() in (".yaml", ".yml", ".py", ".urdf", ".xacro", ".mjcf"):
-        refuse(f"{output} would be overwritten, and lost. Choose another name for the output")
-
-
 def locate_mission(mission: str) -> str:
     """A mission's path, with a warning if a bundled one hides the user's own."""
     from ..missions.language.loader import locate

@@ -3,15 +3,13 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TextIO
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .exits import refuse
-from .options import protect_inputs
 
 if TYPE_CHECKING:
     from ..missions import Record
@@ -50,21 +48,6 @@ def warn_if_cut_short(path: Path, record: "Record") -> None:
         end = record.time[-1] if len(record.time) else 0.0
         warning = f"this record stops at {end:.1f} s, before the end of its run"
         print(f"{path}: warning: {warning}", file=sys.stderr)
-
-
-@contextmanager
-def output_file(name: str) -> Iterator[TextIO]:
-    """Open a file to write, and print its name afterwards. `-` is standard output."""
-    if name == "-":
-        yield sys.stdout
-        return
-    path = Path(name)
-    protect_inputs(path)
-    if not path.parent.exists():
-        path.parent.mkdir(parents=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        yield file
-    print(name)
 
 
 def make_server(host: str, port: int, on_command: Callable[[Any], None] | None = None) -> "Server":

@@ -175,3 +175,9 @@ def test_a_sweep_with_a_grid(serpenoid, tmp_path):
     ]
     assert "robot.x is 0.8553 m" in report["failures"][0]["reason"]
     assert (tmp_path / "old/runs.csv").read_bytes() == (STORED / "sweep-2/runs.csv").read_bytes()
+
+
+def test_a_record_repeats_without_its_files(serpenoid):
+    summary = json.loads(serpenoid("repeat", STORED / "record-1b.mcap", "--json").out)
+    assert (summary["status"], summary["ticks"]) == ("success", 61)
+    assert (summary["variables"], summary["log"]) == ({"alarms": 1}, ["done"])

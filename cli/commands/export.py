@@ -8,6 +8,7 @@ import typer
 
 from .. import viewing
 from ..exits import refuse
+from ..outputs import output_file
 from ..viewing import RecordFile
 from . import RUNNING
 
@@ -43,5 +44,5 @@ def command(
         write_rosbag(read, rosbag)
         print(f"wrote {rosbag}", file=sys.stderr)
     if csv is not None:
-        with viewing.output_file(csv) as file:
+        with output_file(csv) as file:
             write_csv(read, file, joints)

@@ -8,6 +8,7 @@ import typer
 
 from ..exits import refuse
 from ..options import Plugins
+from ..outputs import protect_inputs
 from ..rigs import RigPath, open_rig
 from . import ROBOTS
 
@@ -26,6 +27,7 @@ def command(
 
     Example: serpenoid markers --rig rig.yaml --out markers.html
     """
+    from ...core.safe_writing import write_file
     from ...drivers.vision.sheets import printable_page
     from ...missions.rigs.loader import require_floor_markers
 
@@ -34,7 +36,8 @@ def command(
     if out.suffix.lower() not in (".html", ".htm"):
         refuse(f"the page is HTML, so --out must end in .html, not '{out.name}'")
     floor = file.rig.floor
-    out.write_text(printable_page([marker.id for marker in floor.markers], floor.size), "utf-8")
+    protect_inputs(out)
+    write_file(out, printable_page([marker.id for marker in floor.markers], floor.size))
     if floor.size > _MAX_SIZE_ON_A4:
         print(
             f"warning: {floor.size * 100:g} cm is too wide for A4 or Letter paper", file=sys.stderr

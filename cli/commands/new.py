@@ -22,6 +22,7 @@ def command(
 
     Example: serpenoid new patrol
     """
+    from ...core.safe_writing import write_file
     from ...missions import library
     from ..schemas import schema_text
 
@@ -34,18 +35,15 @@ def command(
         if path.exists():
             refuse(f"{path} already exists, and was left as it is")
     schemas = mission.parent / ".serpenoid"
-    schemas.mkdir(parents=True, exist_ok=True)
     for kind in ("mission", "test"):
         schema = schemas / f"{kind}.schema.json"
         # One that is already there may describe plugins that were not named this time.
         if plugins or not schema.exists():
-            schema.write_text(schema_text(kind, plugins or ()), "utf-8")
+            write_file(schema, schema_text(kind, plugins or ()))
     starter = Path(library.__file__).parent / "starter"
     quoted = json.dumps(mission.name, ensure_ascii=False)
-    mission.write_text((starter / "mission.yaml").read_text("utf-8"), "utf-8")
-    tests.write_text(
-        (starter / "tests.yaml").read_text("utf-8").replace("MISSION", quoted), "utf-8"
-    )
+    write_file(mission, (starter / "mission.yaml").read_text("utf-8"))
+    write_file(tests, (starter / "tests.yaml").read_text("utf-8").replace("MISSION", quoted))
     print(f"Wrote {mission} and {tests}. Next:")
     print(f"  serpenoid run {shlex.quote(str(mission))}")
     print(f"  serpenoid test {shlex.quote(str(tests))}")

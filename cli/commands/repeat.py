@@ -37,13 +37,12 @@ def command(
     read = read_record(path)
     viewing.warn_if_cut_short(path, read)
     mission = recorded_mission(read, robot, plugins or ())
-    watchers = [Repetition(read), progress_display()]
+    repetition = Repetition(read)
+    watchers = [repetition, progress_display()]
     summary = execute(mission, simulator, watchers, owns_process=True, record=record)
+    differences = repetition.differences(summary)
+    summary.warnings += differences if as_json else []
     print_summary(mission, summary, as_json)
-    if (then := read.summary) and (then["status"], then["ticks"]) != (
-        summary.status,
-        summary.ticks,
-    ):
-        ending = f"{then['status']} after {then['time']:.1f} s"
-        print(f"warning: the recorded run ended otherwise: {ending}", file=sys.stderr)
+    for text in differences:
+        print(f"warning: {text}", file=sys.stderr)
     raise typer.Exit(BY_STATUS[summary.status])

@@ -63,7 +63,7 @@ def command(
         recipe = Recipe(
             locate_mission(mission), read_settings(settings), robot, (*(plugins or ()),)
         )
-        with closing(Sweep(recipe, cells, runs, out, cluster)) as sweep:
+        with closing(Sweep(recipe, cells, runs, out, cluster, _replay_page)) as sweep:
             for warning in sweep.warnings:
                 print(warning, file=sys.stderr)
             is_complete = run_with_progress(sweep, jobs)
@@ -77,3 +77,10 @@ def command(
         raise typer.Exit(INTERRUPTED)
     if sweep.results().rate < min_success:
         raise typer.Exit(FAILED)
+
+
+def _replay_page(record: Path) -> str:
+    from ...viewer.lines import replay_lines
+    from ...viewer.page import offline_page
+
+    return offline_page(replay_lines(record)[1])

@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from ..exits import BAD_INPUT, FAILED
-from ..options import AllowPlugins, Plugins, protect_inputs
+from ..options import AllowPlugins, Plugins
+from ..outputs import protect_inputs
 from . import RUNNING
 
 GROUP = RUNNING
@@ -31,6 +32,7 @@ def command(
     Example: serpenoid test patrol.test.yaml --junit results.xml
     """
     from ...core.diagnostics import printable
+    from ...core.safe_writing import write_file
     from ...missions.testing.case_runner import run_case
     from ...missions.testing.discovery import gather_cases
     from ...missions.testing.reports import junit_xml, unreached
@@ -59,6 +61,5 @@ def command(
     errors = f", {len(unreadable)} could not be run" if unreadable else ""
     print(f"{len(results) - failed} passed, {failed} failed{errors}")
     if junit is not None:
-        junit.parent.mkdir(parents=True, exist_ok=True)
-        junit.write_bytes(junit_xml(results, unreadable))
+        write_file(junit, junit_xml(results, unreadable))
     raise typer.Exit(BAD_INPUT if unreadable else FAILED if failed else 0)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from .. import viewing
+from ..outputs import output_file
 from ..viewing import Host, NoBrowser, Port, RecordFile
 from . import RUNNING
 
@@ -32,7 +33,7 @@ def command(
     read, lines = replay_lines(path)
     viewing.warn_if_cut_short(path, read)
     if html is not None:
-        with viewing.output_file(html) as file:
+        with output_file(html) as file:
             file.write(offline_page(lines))
         return
     with viewing.make_server(host, port) as server:

@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
-from ...core.quantities.kinds import ANY, POINT, Kind
+from ...core.quantities.kinds import ANY, POINT, WORD, Kind
 from ...core.spelling import keyword
 from ...missions.language.mission import Recipe
 from ...missions.parsing.overrides import read_setting
@@ -62,11 +62,19 @@ class Grid:
                 f"this grid has {count:,} cells ({sides}), and the most is {MAX_CELLS:,}"
             )
         levels = tuple(tuple(_level(key, text) for text in axes[key]) for key in axes)
-        for key, own in zip(axes, levels, strict=True):
+        return cls(tuple(axes), levels)
+
+    def with_texts(self, is_text: Callable[[str], bool]) -> "Grid":
+        """The grid with the values of some keys left as text. Raises SweepError for a repeat."""
+        levels = tuple(
+            tuple(_level(key, each.text, WORD) for each in own) if is_text(key) else own
+            for key, own in zip(self.keys, self.levels, strict=True)
+        )
+        for key, own in zip(self.keys, levels, strict=True):
             values = [level.value for level in own]
             if twice := [level.text for n, level in enumerate(own) if level.value in values[:n]]:
                 raise SweepError(f"--grid {key} has the value {twice[0]} twice")
-        return cls(tuple(axes), levels)
+        return replace(self, levels=levels)
 
     def cells(self) -> list[Cell]:
         """Every combination. The last key changes fastest."""
@@ -127,10 +135,10 @@ def _split(text: str) -> Iterator[str]:
     yield text[start:].strip()
 
 
-def _level(key: str, text: str) -> Level:
+def _level(key: str, text: str, kind: Kind = ANY) -> Level:
     problems = Problems()
     try:
-        kind = POINT if text.startswith("[") else ANY
+        kind = POINT if text.startswith("[") else kind
         found = read_value(read_setting(key, text, problems).value, kind, Scope(problems), key)
     except MissionError:  # It is a word or a mapping, or else checking its cell will say what.
         return Level(text, text)

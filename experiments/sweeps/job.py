@@ -1,17 +1,13 @@
 """The work that is sent to a worker, and what the worker does with it."""
 
-import hashlib
-import json
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ...core.spelling import keyword
 from ...missions.language.loader import prepare
 from ...missions.language.mission import Mission, Recipe
 from ...missions.language.plugins import installed_plugins
-from ...missions.library import bundled
 from ...missions.parsing.problems import MissionError
 from ...missions.runner import setup_of, simulator
 from ...missions.runtime.execution import Execution
@@ -42,21 +38,6 @@ class Job:
         """The recipe must have been loaded in every cell, so that it holds all their files."""
         named = tuple(map(_import_name, (*installed_plugins(), *recipe.plugins)))
         return cls(replace(recipe, plugins=named), pack(named), keep_records, grid, grid.cells())
-
-    def fingerprint(self) -> str:
-        """A hash that changes with the user's files or settings, but not with where the files are.
-
-        A bundled file counts by its name, since its content belongs to serpenoid's version.
-        Of a grid only the keys count, so that it can be given more values.
-        """
-        recipe, library = self.recipe, {*bundled("missions").values(), *bundled("robots").values()}
-        files = recipe.files.contents.items()
-        contents = [Path(path).name.encode() if path in library else data for path, data in files]
-        contents += self.plugin_bundle.sources.values()
-        inputs = sorted(hashlib.sha256(content).hexdigest() for content in contents)
-        inputs += sorted(f"{key}={value}" for key, value in recipe.settings.items())
-        inputs += sorted(map(keyword, self.grid.keys))
-        return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
     def run_remotely(self, task: Task) -> Outcome:
         """Make one run on a machine that may not have the plugins' modules."""

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from html import escape
 from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
 
 from ...core.quantities.kinds import Kind
 from .grid import Grid
@@ -11,13 +13,24 @@ from .plots import grid_plots, scatter_plots
 from .results import Results
 from .rows import Row
 
-_MAX_REPLAYS = 5
 _WARNED, _FAILED = '<span class="warned">▲</span>', '<span class="bad">✕</span>'
-_GRID_LEGEND = f"Means over all runs of a cell. {_WARNED} Some had warnings. {_FAILED} Some failed."
+_GRID_LEGEND = (
+    f"Means over all runs of a cell. {_WARNED} Some had warnings. {_FAILED} Some failed, and it "
+    "says how many succeeded. A cell with no success is not compared with the others."
+)
 _SCATTER_LEGEND = (
     f'<span class="good">●</span> succeeded, {_WARNED} with warnings, {_FAILED} did not. '
     "Above each plot is the success rate in that part of it."
 )
+
+
+class Replay(NamedTuple):
+    """The ways to see one run again."""
+
+    label: str
+    page: str | None
+    """The path of its replay from the sweep's folder, if it has one."""
+    command: str
 
 
 def sweep_page(
@@ -26,11 +39,11 @@ def sweep_page(
     grid: Grid,
     measures: Sequence[Measure],
     kinds: Mapping[str, Kind],
-    replay: Callable[[Row], str],
+    replay: Callable[[Row], Replay],
 ) -> str:
     """The page's HTML.
 
-    `kinds` gives the unit of each varied value, and `replay` the command that repeats a run.
+    `kinds` gives the unit of each varied value, and `replay` the ways to see a run again.
     """
     options, sections = [], []
     for measure in filter(results.values, measures):
@@ -66,12 +79,17 @@ def _warnings(results: Results) -> str:
     return f"{heading}{''.join(rows)}</table>" if rows else ""
 
 
-def _failures(results: Results, replay: Callable[[Row], str]) -> str:
+def _failures(results: Results, replay: Callable[[Row], Replay]) -> str:
     rows = [
         f"<tr><td>{len(group)}<td><code>{escape(group[0].node)}</code><br>{escape(group[0].reason)}"
-        f"<td>{', '.join(map(str, sorted({row.seed for row in group})))}"
-        + "".join(f"<br><code>{escape(replay(row))}</code>" for row in group[:_MAX_REPLAYS])
+        f"<td>{''.join(_replay(replay(row)) for row in group)}"
         for group in results.failure_groups()
     ]
-    heading = "<h2>Failures</h2><table><tr><th>Runs<th>Node and reason<th>Seeds"
+    heading = "<h2>Failures</h2><table><tr><th>Runs<th>Node and reason<th>Replay"
     return f"{heading}{''.join(rows)}</table>" if rows else ""
+
+
+def _replay(replay: Replay) -> str:
+    label = escape(replay.label)
+    link = f'<a href="{quote(replay.page)}">{label}</a>' if replay.page else f"{label} (no record)"
+    return f"<p>{link}<br><code>{escape(replay.command)}</code>"

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.quantities import units
 from ...core.quantities.kinds import Kind, show
-from .chart import GOOD, INK, Chart, ticks
+from .chart import BAD, GOOD, INK, Chart, ticks
 from .grid import Grid, Level
 from .measures import Measure
 from .results import Results
@@ -20,6 +20,8 @@ _BINS = 5
 """A value that takes no more than this many different numbers is plotted as categories."""
 _SHADES = np.array([(240, 247, 251), (158, 202, 225), (49, 130, 189), (8, 48, 107)])
 """A heat map's colours, from the least to the most. They darken evenly, so they print in grey."""
+_UNRANKED = "#f3d5c8"
+"""The colour of a cell in which no run succeeded."""
 
 
 def scatter_plots(results: Results, measure: Measure, kinds: Mapping[str, Kind]) -> Iterator[str]:
@@ -39,12 +41,23 @@ def grid_plots(results: Results, measure: Measure, grid: Grid) -> Iterator[str]:
         yield _line(grid.keys[0], grid.levels[0], [by_cell[n] for n in range(sizes[0])], measure)
         return
     numbers = np.arange(math.prod(sizes)).reshape(*sizes[:2], -1)
-    means = [mean for own in by_cell.values() if (mean := own.mean(measure)) is not None]
+    compared = _compared(list(by_cell.values()), measure)
+    means = [mean for own in compared if (mean := own.mean(measure)) is not None]
     rest = Grid(grid.keys[2:], grid.levels[2:])
     for layer, fixed in enumerate(rest.cells()):
         cells = [[by_cell[n] for n in column] for column in numbers[:, :, layer].tolist()]
         title = f"{measure.title}, {rest.label(fixed)}".removesuffix(", ")
-        yield _heat_map(title, grid, cells, measure, min(means), max(means))
+        yield _heat_map(title, grid, cells, measure, compared, (min(means), max(means)))
+
+
+def _compared(cells: Sequence[Results], measure: Measure) -> list[Results]:
+    """The cells whose figures can be ranked. One that fails at once would seem the quickest."""
+    successful = [own for own in cells if own.successes and own.values(measure)]
+    return successful if successful and measure.column != "status" else list(cells)
+
+
+def _count(own: Results) -> str:
+    return f"{own.successes} of {len(own.rows)}"
 
 
 def _line(key: str, levels: Sequence[Level], cells: Sequence[Results], measure: Measure) -> str:
@@ -59,9 +72,14 @@ def _line(key: str, levels: Sequence[Level], cells: Sequence[Results], measure: 
     else:
         places = [(n + 0.5) / len(levels) for n in range(len(levels))]
     chart.label_across([(at, level.text) for at, level in zip(places, levels, strict=True)])
-    points = []
+    points, compared = [], _compared(cells, measure)
     for at, level, own in sorted(zip(places, levels, cells, strict=True), key=lambda each: each[0]):
-        if values := own.values(measure):
+        if own.failures:
+            chart.text(chart.x(at), chart.top + 13, _count(own), f'class="count" fill="{BAD}"')
+        _mark_trouble(
+            chart, chart.x(at) + 7 * bool(own.warned and own.failures), chart.top - 10, own
+        )
+        if (values := own.values(measure)) and own in compared:
             ys = [chart.y((float(f(values)) - low) / span) for f in (min, np.mean, max)]
             points.append((chart.x(at), *ys, f"{key}={level.text}", own))
     if is_numeric:
@@ -76,15 +94,20 @@ def _line(key: str, levels: Sequence[Level], cells: Sequence[Results], measure: 
             f'<path stroke="{GOOD}" d="M{x} {least}V{most}m-3 0h6M{x - 3} {least}h6"/>'
         )
         chart.dot(x, mean, _tip(label, own, measure))
-        _mark_trouble(chart, x + 7 * bool(own.warned and own.failures), chart.top - 10, own)
     chart.legend(any(own.warned for own in cells), any(own.failures for own in cells))
     return chart.svg()
 
 
 def _heat_map(
-    title: str, grid: Grid, cells: list[list[Results]], measure: Measure, low: float, high: float
+    title: str,
+    grid: Grid,
+    cells: list[list[Results]],
+    measure: Measure,
+    compared: Sequence[Results],
+    limits: tuple[float, float],
 ) -> str:
     """`cells` has a column for each value of the first key, from the bottom up."""
+    low, high = limits
     (across, up), (columns, rows) = grid.keys[:2], grid.levels[:2]
     chart = Chart(title, across, up, 34 + 7 * min(max(len(each.text) for each in rows), 14), 78)
     width, height = chart.x(1 / len(columns)) - chart.left, chart.bottom - chart.y(1 / len(rows))
@@ -92,16 +115,26 @@ def _heat_map(
     for n in range(0, len(rows), math.ceil(14 / height)):
         chart.label_up((n + 0.5) / len(rows), rows[n].text)
     for (i, column), (j, row) in product(enumerate(columns), enumerate(rows)):
-        if (mean := (own := cells[i][j]).mean(measure)) is None:
-            continue
+        own = cells[i][j]
+        mean = own.mean(measure) if own in compared else None
         x, y = chart.x(i / len(columns)), chart.y((j + 1) / len(rows))
-        share = (mean - low) / (high - low) if high > low else 0.3
+        lines, share = [_count(own)] if own.failures else [], 0.0
+        if mean is not None:
+            lines, share = (
+                [f"{mean:.3g}", *lines],
+                (mean - low) / (high - low) if high > low else 0.3,
+            )
+        elif not lines:
+            continue
         tip = escape(_tip(f"{across}={column.text}, {up}={row.text}", own, measure))
         box = f'x="{x}" y="{y}" width="{width - 1:.1f}" height="{height - 1:.1f}"'
-        chart.marks.append(f'<rect {box} fill="{_shade(share)}"><title>{tip}</title></rect>')
-        if width > 40 and height > 16:
+        fill = _UNRANKED if mean is None else _shade(share)
+        chart.marks.append(f'<rect {box} fill="{fill}"><title>{tip}</title></rect>')
+        lines = lines[: int(height / 15)] if width > 40 else []
+        for number, line in enumerate(lines):
             ink = f'class="inside" fill="{"#fff" if share > 0.55 else INK}"'
-            chart.text(round(x + width / 2, 1), round(y + height / 2 + 4, 1), f"{mean:.3g}", ink)
+            middle = y + height / 2 + 4 + 14 * (number - (len(lines) - 1) / 2)
+            chart.text(round(x + width / 2, 1), round(middle, 1), line, ink)
         _mark_trouble(chart, round(x + width - 9, 1), round(y + min(9, height / 2), 1), own)
     _colour_bar(chart, low, high)
     every = [own for column in cells for own in column]
@@ -127,7 +160,8 @@ def _shade(share: float) -> str:
 
 
 def _tip(label: str, own: Results, measure: Measure) -> str:
-    values = own.values(measure)
+    if not (values := own.values(measure)):
+        return f"{label}: {_count(own)} succeeded"
     spread = f"{min(values):.3g} to {max(values):.3g} in {len(values)} runs"
     return f"{label}: {own.mean(measure):.3g} {measure.unit} ({spread})"
 

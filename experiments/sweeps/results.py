@@ -27,7 +27,7 @@ def wilson_interval(successes: int, runs: int) -> tuple[float, float]:
     return low if successes else 0.0, high if successes < runs else 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
     """The finished runs of a sweep, and their statistics."""
 

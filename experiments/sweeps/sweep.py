@@ -3,28 +3,34 @@
 import os
 import shlex
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ...core.quantities.kinds import Kind
+from ...core.safe_writing import write_file
 from ...drivers.dependencies import require
-from ...missions.language.loader import prepare
+from ...missions.language.loader import prepare_variants
 from ...missions.language.mission import Mission, Recipe
 from ...missions.language.parameters import unused
 from ...missions.library import bundled
 from ...missions.parsing.problems import MissionError
+from ...missions.records.reader import RecordError
 from .cluster import require_dask, run_on_cluster
 from .errors import SweepError
 from .grid import Cell, Grid
+from .identity import CellIdentity
 from .job import Job
 from .local import run_locally
 from .measures import COST_OF_TRANSPORT, ENERGY, NET_COST, NET_SPEED, SPEED, measures_of
-from .page import sweep_page
+from .page import Replay, sweep_page
 from .results import Results
 from .rows import Row, Task
-from .store import Store
+from .store import Layout, Store
+
+MAX_RUNS = 1_000_000
+"""The most runs in one sweep, whose rows then take about 2 GB."""
 
 
 def core_count() -> int:
@@ -39,15 +45,28 @@ class Sweep:
     """
 
     def __init__(
-        self, recipe: Recipe, grid: Grid, runs: int, out: Path | None, cluster: str | None
+        self,
+        recipe: Recipe,
+        grid: Grid,
+        runs: int,
+        out: Path | None,
+        cluster: str | None,
+        replay_page: Callable[[Path], str] | None = None,
     ) -> None:
+        """`replay_page` gives the page that replays a record, to be kept beside it."""
+        if (size := runs * len(grid.cells())) > MAX_RUNS:
+            raise SweepError(f"this sweep has {size:,} runs, and the most is {MAX_RUNS:,}")
         grid.check_against(recipe)
         self._recipe, self.grid, self._cluster = recipe, grid, cluster
         self._kinds: dict[str, Kind] = {}
         self._variables: dict[str, str] = {}
-        idle = set(grid.keys)
+        self._replay_page = replay_page
+        idle, identities = set(grid.keys), []
         for cell in grid.cells():
-            mission = self._check(cell)
+            variants = self._check(cell)
+            mission = variants[0]
+            identities.append(CellIdentity.of(variants))
+            self._is_text = mission.scope.is_text
             self._kinds |= {key: draw.kind.item or draw.kind for key, draw in mission.draws.items()}
             self._variables |= mission.variable_units
             self.name, self.warnings = mission.name, () if grid.keys else mission.warnings
@@ -63,9 +82,11 @@ class Sweep:
             require_dask()
         else:
             require("mujoco")  # Or else every run would be stored as a fault.
-        self._job = Job.of(recipe, grid, keep_records=out is not None)
-        self._runs, self.size = runs, runs * len(self._job.cells)
-        self.store = out and Store(out, self.name, self._job, [*self._kinds], [*self._variables])
+        self.grid = grid.with_texts(self._is_text)
+        self._job = Job.of(recipe, self.grid, keep_records=out is not None)
+        self._runs, self.size = runs, size
+        layout = Layout(self.name, [*self._kinds], [*self._variables], self._is_text, identities)
+        self.store = out and Store(out, self._job, layout)
         stored = self.store.rows if self.store else {}
         self._rows = {task: row for task, row in stored.items() if task.seed < runs}
         self.left_out = self.store.length - len(self._rows) if self.store else 0
@@ -95,6 +116,7 @@ class Sweep:
             for outcome in outcomes:
                 if self.store:
                     self.store.add(outcome)
+                    self._write_replay(outcome.row)
                 self._rows[outcome.row.task] = outcome.row
                 yield outcome.row
 
@@ -135,13 +157,27 @@ class Sweep:
             self.store.close()
             measures = measures_of(self._variables, bool(self.grid.keys))
             page = sweep_page(
-                self.name, self.results(), self.grid, measures, self._kinds, self.replay_command
+                self.name, self.results(), self.grid, measures, self._kinds, self._replay_of
             )
-            (self.store.folder / "index.html").write_text(page, "utf-8", errors="replace")
+            write_file(self.store.folder / "index.html", page)
 
-    def _check(self, cell: Cell) -> Mission:
+    def _write_replay(self, row: Row) -> Path | None:
+        """The page that replays a run, made if it is missing. None if the run has no record."""
+        if not self.store or not (record := self.store.record_of(row)).is_file():
+            return None
+        page = record.with_suffix(".html")
+        if self._replay_page and not page.exists():
+            with suppress(RecordError):
+                write_file(page, self._replay_page(record))
+        return page if page.exists() else None
+
+    def _replay_of(self, row: Row) -> Replay:
+        page = self._write_replay(row)
+        return Replay(self.label(row), page and f"records/{page.name}", self.replay_command(row))
+
+    def _check(self, cell: Cell) -> list[Mission]:
         try:
-            return prepare(self.grid.recipe(self._recipe, cell), 0, check_vary=True)
+            return prepare_variants(self.grid.recipe(self._recipe, cell), 0)
         except MissionError as error:
             if not cell:
                 raise

@@ -6,20 +6,20 @@ from pathlib import Path
 from typing import Any
 
 from ...behaviors.estimator import Estimator
-from ...behaviors.expressions.expression import Expression
+from ...behaviors.expressions.expression import Expression, constant
 from ...behaviors.tree.spec import NodeSpec
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.diagnostics import Source
 from ...core.quantities import units
-from ...core.quantities.kinds import WORD, Kind
+from ...core.quantities.kinds import ANY, WORD, Kind
 from ...core.quantities.parameters import parameters_of
 from ..parsing.descriptions import read_constant, read_description, read_settings
 from ..parsing.document import YamlMap, YamlNode, YamlScalar, is_null, span_fields
 from ..parsing.keys import is_misspelt, match_file_keys, match_keys
 from ..parsing.overrides import Override, path_of, with_override
-from ..parsing.problems import Problems
-from ..parsing.values import Binding, Scope
+from ..parsing.problems import MissionError, Problems
+from ..parsing.values import Binding, Scope, read_value
 from ..robots.loader import DEFAULT_ROBOT, read_robot, robot_argument
 from .duration import DurationCheck
 from .expander import Expander
@@ -82,8 +82,11 @@ class MissionBuilder:
         self._inputs, input_signals = read_inputs(self.sections.get("inputs"), self.constants)
         signals |= input_signals
 
-    def finish(self, seed: int | None, draws: Mapping[str, Expression]) -> Mission | None:
-        """Read the remaining sections, and return the mission, or None if there are errors."""
+    def finish(self, seed: int | None, draws: Sequence[Override]) -> Mission | None:
+        """Read the remaining sections, and return the mission, or None if there are errors.
+
+        `draws` are those of its overrides that `vary` drew.
+        """
         variables = self._read_variables()
         params = {name: self._value_of(each) for name, each in self._parameters.items()}
         robot = self._read_robot()
@@ -124,8 +127,18 @@ class MissionBuilder:
             warnings=tuple(self._problems.sorted()),
             recipe=self._recipe,
             seed=seed,
-            draws=draws,
+            draws={each.key.text: self._as_constant(each) for each in draws},
         )
+
+    def _as_constant(self, draw: Override) -> Expression:
+        """A drawn value as it is shown in reports."""
+        key, node = draw
+        try:
+            return read_value(
+                node, WORD if self.scope.is_text(key.text) else ANY, self.constants, ""
+            )
+        except MissionError:  # A mapping, such as a whole obstacle, is told by its place.
+            return constant("", WORD, f"line {node.line}, column {node.column}")
 
     def _apply(self, overrides: Sequence[Override], root: YamlMap) -> YamlMap:
         """The file with overrides in place. Those inside the robot wait until its file is read."""
@@ -186,6 +199,8 @@ class MissionBuilder:
         return {name: first.value for name, first in firsts.items()}
 
     def _read_robot(self) -> Robot | None:
+        if self._recipe.resolved_robot is not None:
+            return self._recipe.resolved_robot
         node = self.sections.get("robot")
         if self._recipe.robot is not None:
             node = robot_argument(self._recipe.robot)
@@ -211,11 +226,11 @@ class MissionBuilder:
     def _read_tree(
         self, robot: Robot | None, world: World, time_limit: float
     ) -> tuple[NodeSpec | None, dict[str, Source]]:
-        """Check the tree and every subtree. Returns the tree, and the files that hold its nodes."""
+        """Check the tree and every subtree. Returns the tree, and the files that it came from."""
         problems, root, sections = self._problems, self._root, self.sections
         own = read_subtrees(sections.get("subtrees"), problems)
         files = self._recipe.files
-        included = included_subtrees(
+        included, included_files = included_subtrees(
             sections.get("include"), root.source.name, MISSION_KEYS, files, problems
         )
         types = vocabulary(self._extensions.registry, included + own, problems)
@@ -235,7 +250,7 @@ class MissionBuilder:
         elif not is_misspelt("tree", root, MISSION_KEYS):
             problems.error(YamlScalar(*span_fields(root)[:3]), "a mission needs 'tree'")
         called = set(outliner.subtrees)
-        sources = {each.key.source.name: each.key.source for each in called}
+        sources = {each.name: each for each in (*included_files, *(s.key.source for s in called))}
         for subtree in included + own:
             if subtree not in called:
                 outline = outliner.subtree(subtree, subtree.key)

@@ -16,12 +16,13 @@ from .vocabulary import SubtreeDefinition, read_subtrees, vocabulary
 
 def included_subtrees(
     node: YamlNode | None, mission: str, keys: Collection[str], files: Files, problems: Problems
-) -> list[SubtreeDefinition]:
-    """The subtrees of the files under `include`, and of those that they include.
+) -> tuple[list[SubtreeDefinition], list[Source]]:
+    """The subtrees of the files under `include` and of those that they include, and those files.
 
     An included file may be a whole mission. Only its subtrees and its own includes are used.
     """
     found: list[SubtreeDefinition] = []
+    sources: list[Source] = []
     seen: set[tuple[str, bytes]] = set()
 
     def include(entry: YamlNode, chain: list[str]) -> None:
@@ -37,9 +38,10 @@ def included_subtrees(
             return
         # Two includes of one file may spell its path differently.
         identity = (name.rpartition(os.sep)[2], files.read(path, entry))
+        sources.append(source := files.source(path))
         if identity not in seen:
             seen.add(identity)
-            root = read_document(files.source(path), problems)
+            root = read_document(source, problems)
             pairs = match_file_keys(root, keys, "an included file", problems)
             include_all(pairs["include"].value if "include" in pairs else None, [*chain, name])
             if "subtrees" in pairs:
@@ -52,7 +54,7 @@ def included_subtrees(
                     include(entry, chain)
 
     include_all(node, [mission])
-    return found
+    return found, sources
 
 
 def check_included(
@@ -62,7 +64,7 @@ def check_included(
     files = Files()
     registry = load_plugins(tuple(plugins), files, problems).registry
     entry = YamlScalar(Source(""), text=path)
-    subtrees = included_subtrees(entry, "", keys, files, problems)
+    subtrees, _ = included_subtrees(entry, "", keys, files, problems)
     outliner = Outliner(vocabulary(registry, subtrees, problems), problems)
     for subtree in subtrees:
         outliner.subtree(subtree, subtree.key)

@@ -5,17 +5,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...behaviors.expressions.expression import Expression, constant
 from ...behaviors.expressions.syntax import MAX_DEPTH
 from ...core.diagnostics import Source, Span
-from ...core.quantities.kinds import ANY, WORD
 from ...core.spelling import find_name, suggest
 from ..library import bundled
-from ..parsing.document import YamlMap, YamlNode, is_null, read_document
+from ..parsing.document import YamlMap, is_null, read_document
 from ..parsing.keys import describe
 from ..parsing.overrides import Override, Variation, read_setting, read_variations
-from ..parsing.problems import MissionError, Problems, error_at
-from ..parsing.values import Scope, read_value
+from ..parsing.problems import Problems, error_at
 from .builder import MissionBuilder
 from .mission import Mission, Recipe
 from .plugins import Plugin, load_plugins
@@ -64,20 +61,24 @@ def prepare(recipe: Recipe, seed: int | None, check_vary: bool = False) -> Missi
 
     With `check_vary`, the ends of each range and the choices under `vary` are checked too.
     """
-    problems, mission = Problems(), None
+    return prepare_variants(recipe, seed, check_vary)[0]
+
+
+def prepare_variants(recipe: Recipe, seed: int | None, check_vary: bool = True) -> list[Mission]:
+    """As `prepare`, but after that mission come those that were made to check `vary`."""
+    problems, missions = Problems(), []
     with problems.collecting():
         try:
-            mission = _prepare(recipe, seed, check_vary, problems)
+            missions = _prepare(recipe, seed, check_vary, problems)
         except RecursionError:
             message = f"values and nodes are nested more than {MAX_DEPTH} levels deep between them"
             problems.error(Span(Source(recipe.path)), message)
-    assert mission is not None
-    return mission
+    return [mission for mission in missions if mission is not None]
 
 
 def _prepare(
     recipe: Recipe, seed: int | None, check_vary: bool, problems: Problems
-) -> Mission | None:
+) -> list[Mission | None]:
     extensions = load_plugins(recipe.plugins, recipe.files, problems)
     problems.raise_errors()  # Without its plugins, a mission would seem full of unknown nodes.
     root = recipe.document or read_document(recipe.files.source(recipe.path), problems)
@@ -99,31 +100,22 @@ def _prepare(
         for variation in read_variations(builder.sections.get("vary"), builder.constants)
         if not any(_covers(setting, variation) for setting in settings)
     ]
-    drawn = {}
+    draws = []
     if seed is not None and variations:
         draws = [variation.draw(seed, builder.constants) for variation in variations]
-        drawn = {key.text: _as_constant(value, builder.constants) for key, value in draws}
         builder = make_builder(draws, problems)
-    mission = builder.finish(seed, drawn)
+    missions = [builder.finish(seed, draws)]
     rounds = max((len(variation.options) for variation in variations), default=0)
     for turn in range(min(rounds, _MAX_VARY_PASSES) if check_vary else 0):
         pass_problems = Problems()
         options = [
             Override(each.key, each.options[turn % len(each.options)]) for each in variations
         ]
-        make_builder(options, pass_problems).finish(None, {})
+        missions.append(make_builder(options, pass_problems).finish(None, []))
         for diagnostic in pass_problems.sorted():
             if diagnostic.severity == "error":
                 problems.add(diagnostic)
-    return mission
-
-
-def _as_constant(node: YamlNode, scope: Scope) -> Expression:
-    """A drawn value as it is shown in reports."""
-    try:
-        return read_value(node, ANY, scope, "")
-    except MissionError:  # A mapping, such as a whole obstacle, is told by its place.
-        return constant("", WORD, f"line {node.line}, column {node.column}")
+    return missions
 
 
 def _covers(setting: Override, variation: Variation) -> bool:

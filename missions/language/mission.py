@@ -41,6 +41,8 @@ class Recipe:
     files: Files = field(default_factory=Files)
     document: YamlMap | None = None
     """A mission that is written inside another file, such as a test file's own tree."""
+    resolved_robot: Robot | None = None
+    """A robot to use as it is, such as a record's own. Settings and `vary` do not change it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ class Mission:
     scope: Scope
     """The signals and `$names` that it defines, for reading more expressions about it."""
     sources: Mapping[str, Source]
-    """The text of each file in which its nodes are written, by the name in their origins."""
+    """The text of each of its files but the robot's, by the name in its nodes' origins."""
     warnings: tuple[Diagnostic, ...]
     recipe: Recipe
     seed: int | None

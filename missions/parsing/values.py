@@ -26,6 +26,7 @@ from .keys import describe
 from .problems import MissionError, Problems, error_at
 
 TEXT = Kind("text")
+_TEXT_FORMS = ("text", "word", "pole")
 _POINT_WITHOUT_BRACKETS = re.compile(r"\(?([^,()\[\]]+,[^,()\[\]]+)\)?")
 _INTERPOLATION = re.compile(
     rf"\$(?:\$|\{{(?P<expression>[^{{}}]*)\}}|(?P<name>(?![0-9]){NAME_PATTERN}))"
@@ -125,6 +126,15 @@ class Scope:
             found = find_name(name, self.references) if is_name else None
             return self.references[found] if found else None
         return None
+
+    def is_text(self, key: str) -> bool:
+        """Whether a key of `--set` or `vary` names text, in which `007` is not a number."""
+        parts = key.removeprefix("$").split(".")
+        if name := find_name(parts[-1], self.references):
+            return self.references[name].kind.form in _TEXT_FORMS
+        if name := find_name(f"input.{parts[-1]}", self.signals):
+            return self.signals[name].kind.form in _TEXT_FORMS
+        return parts[-1] in ("name", "description", "pole")
 
     def trace(self, node: YamlNode, only_arguments: bool = False) -> tuple[YamlNode, "Scope"]:
         """Follow `$names` back to where the value itself is written."""

@@ -60,8 +60,11 @@ class Recorder(RecordWriter):
         file = self._file
         summary.record = None if file is None else os.fspath(file.name)
         super().finished(summary)
-        if file is None:
-            return
+        if file is not None:
+            self._close(file, summary)
+        summary.warnings += [self._warning] if self._warning else []
+
+    def _close(self, file: BinaryIO, summary: Summary) -> None:
         try:
             with file:
                 if self._thread is not None and not self._is_disabled:

@@ -50,6 +50,7 @@ def schemas_of(mission: Mission) -> dict[str, Json]:
             reach=_number("m: how far from a disc the centre of the body must keep"),
             view=_numbers("m: x, y of each corner of what cameras cover"),
         ),
+        "/end": _object(time=time, driver_time=_number("s, of the last observation")),
         "/summary": _object(status=text, time=time, wall_time=_number("s"), ticks=integer),
     }
     return {

@@ -50,6 +50,7 @@ class RecordWriter(Watcher):
     """The number of the last tick that was sampled. In a pause it stays the same."""
     _thread: threading.Thread | None = None
     _is_disabled = False
+    _warning: str | None = None
 
     def write(self, messages: Sequence[Message]) -> None:
         """Store or send messages, which are in order of time. Called on the writer's thread."""
@@ -99,6 +100,7 @@ class RecordWriter(Watcher):
         self._change_topics.post_log()
         with suppress(Exception):  # The driver is closed, and need no longer answer.
             self._enqueue(self._sampler.take_poses() if self._has_samples else ())
+        self.post("/end", {"driver_time": self._run.observation.time})
         self.post("/summary", summary.as_json())
         self._enqueue()
         self._ended.set()
@@ -109,8 +111,9 @@ class RecordWriter(Watcher):
         if not self._is_disabled:
             self._is_disabled = True
             cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
+            self._warning = f"cannot write {self.output_name}: {cause}"
             logging.getLogger("serpenoid").warning(
-                f"warning: cannot write {self.output_name}: {cause}. The run goes on without it."
+                f"warning: {self._warning}. The run goes on without it."
             )
 
     def post(self, topic: str, content: Json) -> None:

@@ -56,7 +56,7 @@ def test_each_cell_has_the_same_seeds_and_equals_its_single_run(serpenoid, write
         assert row["failure_kind"] == (alone["failure_kind"] or "")
         assert row["warnings"] == " | ".join(alone["warnings"])
         assert ("more speed or range" in row["warnings"]) == (float(row["grid.f"]) == 3)
-    assert len(list((tmp_path / "o/records").iterdir())) == 4
+    assert len(list((tmp_path / "o/records").glob("*.mcap"))) == 4
 
     page = (tmp_path / "o/index.html").read_text()
     assert "<option>$reached (m)" in page
@@ -127,7 +127,7 @@ def test_a_key_may_be_the_robot(serpenoid, write):
         (["--grid", "A"], "needs KEY=A,B,C"),
         (["--grid", "A=1,,2"], "needs KEY=A,B,C"),
         (["--grid", "f=1,2", "--grid", "f=3"], "twice"),
-        (["--grid", "f=1 Hz,1.0"], "has the value 1.0 twice"),
+        (["--grid", "f=1 Hz,1.0Hz"], "has the value 1.0Hz twice"),
         (["--grid", "f=1,2", "--set", "f=3"], "both --grid and --set"),
         (
             [f"--grid={key}={','.join('123456789')}" for key in "abcdefghijkl"],

@@ -122,7 +122,7 @@ def test_rows_equal_single_runs_whatever_the_jobs(serpenoid, project):
     assert 0 < len(failed) == 6 - report["successes"] < 6
     assert f"{len(failed)} × failure in sequence/=near <b>" in two.out
     assert f"serpenoid run mission.yaml --seed {failed[0]} --plugin lab/mishap.py" in two.out
-    records = sorted((project / "one/records").iterdir())
+    records = sorted((project / "one/records").glob("*.mcap"))
     assert [path.name for path in records] == [f"seed-{seed}.mcap" for seed in failed]
     assert read_record(records[0]).summary["seed"] == failed[0]
     page = (project / "one/index.html").read_text().partition(" hidden>")[0]
@@ -186,7 +186,6 @@ def test_resuming_after_any_change_is_refused(serpenoid, project):
     for name in (
         "mission.yaml",
         "parts/wiggle.yaml",
-        "robots/small.yaml",
         "lab/mishap.py",
         "lab/sweep_helper.py",
     ):

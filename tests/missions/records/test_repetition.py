@@ -7,6 +7,7 @@ import pytest
 
 from serpenoid.behaviors.teleoperation import OperatorCommand
 from serpenoid.missions import load, read_record, run
+from serpenoid.missions.library import bundled
 from serpenoid.missions.records.repetition import recorded_mission
 from serpenoid.missions.runner import simulator
 from serpenoid.missions.runtime.watcher import Watcher
@@ -89,3 +90,72 @@ def test_the_csv_has_each_joint_if_asked(mission, serpenoid, robot, has_torques)
         assert [float(row[f"joint8.{name}"]) for row in rows] == table["angles"][:, 7].tolist()
     torque = str(record.observation["torques"][-1, 0]) if has_torques else ""
     assert rows[-1]["joint1.torque"] == torque
+
+
+def repeated(serpenoid, *arguments):
+    ran = serpenoid("repeat", *arguments, "--json")
+    return json.loads(ran.out), ran.err
+
+
+@pytest.mark.parametrize("body", ["modsnake16", "sts12", "hobby8", "planar6"])
+def test_the_records_own_robot_runs_whatever_became_of_its_file(write, serpenoid, body):
+    robot = write(Path(bundled("robots")[body]).read_text(), "robot.yaml")
+    text = """
+        robot: robot.yaml
+        vary: {robot.link.mass: {between: [0.1, 0.2]}}
+        tree: {go_to: {to: [1, 1]}, until: time > 0.5 s}
+    """
+    first = run(load(write(text), set={"robot.servo.delay": "9 ms"}, seed=1), record="r.mcap")
+    robot.write_text("{joints: 6, link: {length: 0.1, radius: 0.03, mass: 0.2}, servo: MX-28}")
+    again, errors = repeated(serpenoid, "r.mcap")
+    assert (again["truth"], "warning" in errors) == (first.as_json()["truth"], False)
+
+
+def test_any_difference_is_reported_though_the_ending_is_the_same(write, serpenoid):
+    run(write("tree: {conical_sidewinding: {duration: 0.3 s}}"), record="r.mcap")
+    again, errors = repeated(serpenoid, "r.mcap", "--robot", "sts12")
+    assert "commands differ from the record's from 0.00 s" in again["warnings"][0]
+    assert "m from where the recorded run did" in errors and "otherwise" not in errors
+
+
+def test_a_record_holds_the_files_that_gave_no_nodes(write, serpenoid, monkeypatch, tmp_path):
+    write("include: [used.yaml]", "lab/middle.yaml")
+    write("subtrees: {rest: {tree: {wait: 0.1 s}}}", "lab/used.yaml")
+    write("include: [lab/middle.yaml]\ntree: rest")
+    run("mission.yaml", record="elsewhere/r.mcap")
+    monkeypatch.chdir(tmp_path / "elsewhere")
+    assert repeated(serpenoid, "r.mcap")[0]["ticks"] == 6
+
+
+@pytest.mark.parametrize("pause_at", [0, 20])
+def test_a_run_that_was_stopped_while_paused_repeats_bit_for_bit(write, serpenoid, pause_at):
+    class Stopper(Watcher):
+        def started(self, execution):
+            self.count, execution.paused = 0, not pause_at
+
+        def ticked(self, execution):
+            self.count += 1
+            execution.paused = self.count >= pause_at
+            if self.count == 40:
+                execution.abort("enough")
+
+    path = write("tree: {conical_sidewinding: {duration: 5 s}}")
+    first = run(path, driver=unhurried, watchers=[Stopper()], record="r.mcap")
+    again, errors = repeated(serpenoid, "r.mcap")
+    assert (again["truth"], again["ticks"]) == (first.as_json()["truth"], pause_at)
+    assert "warning" not in errors
+
+
+def test_a_stop_in_the_middle_of_a_tick_repeats_bit_for_bit(write, serpenoid):
+    class Stopper(Watcher):
+        def started(self, execution):
+            self.execution = execution
+
+        def node_changed(self, spec, status, reason):
+            if spec.type == "wait" and status.name == "SUCCESS":
+                self.execution.abort("enough")
+
+    path = write("tree: {parallel: [{wait: 0.3 s}, {conical_sidewinding: {duration: 5 s}}]}")
+    first = run(path, watchers=[Stopper()], record="r.mcap")
+    again, errors = repeated(serpenoid, "r.mcap")
+    assert (again["truth"], "warning" in errors) == (first.as_json()["truth"], False)
