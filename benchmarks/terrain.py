@@ -39,6 +39,8 @@ class Outcome(NamedTuple):
     time: float
     distance: float
     reason: str | None
+    kind: str | None
+    end: tuple[float, float, float]
     sensed: int
     """How many sensed discs are on its map at the end."""
 
@@ -63,7 +65,8 @@ def attempt(case: Case) -> Outcome:
     is_there = math.dist(truth.position[: len(case.goal)], case.goal) < 0.25
     touched = truth.min_clearance is not None and truth.min_clearance <= 0
     arrived = summary.status == "success" and is_there
-    return Outcome(arrived, touched, summary.time, truth.distance, summary.reason, size.sensed)
+    ending = summary.reason, summary.failure_kind, truth.position
+    return Outcome(arrived, touched, summary.time, truth.distance, *ending, size.sensed)
 
 
 def tally(label: str, make: Callable[[int], Case], needed: int, may_touch: bool = False) -> Row:
@@ -174,7 +177,7 @@ def steered(seed: int) -> Case:
 def gaps() -> Iterator[Row]:
     yield tally("a 50 cm door", gap(0.5, 0.1), 18)
     yield tally(
-        "  with hidden walls, by follow_path", gap(0.5, 0.1, hidden=True, leaf="follow_path"), 0
+        "  with hidden walls, by follow_path", gap(0.5, 0.1, hidden=True, leaf="follow_path"), 18
     )
     yield tally("  sts12", gap(0.5, 0.1, "sts12"), 18)
     yield tally("a corridor of 55 cm × 1.5 m", gap(0.55, 1.5), 18)
@@ -193,10 +196,11 @@ def ground() -> Iterator[Row]:
     yield tally("4 cm rubble", over(RUBBLE), 18)
     yield tally("a 5 cm kerb", over(KERB), 18)
     outcomes = on_all_cores(attempt, [over(ramp(40), 0.7)(seed) for seed in SEEDS], "steep")
-    told = sum("steep" in (each.reason or "") for each in outcomes)
+    # The ramp rises from x = 1 m, and half of the body is 0.47 m.
+    stopped = sum(each.kind == "blocked" and 0.5 < each.end[0] < 1.5 for each in outcomes)
     taken = median(each.time for each in outcomes)
-    shown = f"{told} of 20 fail and say 'steep', in a median of {taken:.0f} s"
-    yield Row("a 40° ramp", shown, "20", told == 20)
+    shown = f"{stopped} of 20 fail as blocked at its foot, median {taken:.0f} s"
+    yield Row("a 40° ramp", shown, "20", stopped == 20)
 
 
 def moving() -> Iterator[Row]:
