@@ -17,7 +17,7 @@ from ..servos.pwm_outputs import CHANNELS
 from ..sim.scenery import OBSTACLE_HEIGHT
 from ..vision.description import Camera, Obstacles
 from ..vision.survey import survey
-from .board import EmulatedBoard
+from .board import PCA9685_CLOCK, EmulatedBoard
 from .bus import EmulatedBus
 from .bus_servo import BusServo
 from .camera_layout import CameraLayout
@@ -46,9 +46,8 @@ def make_rig(robot: Robot, seed: int, family: str | None = None) -> Rig:
     if family == "pwm" and robot.joints > CHANNELS:
         raise DriverFault(f"a PCA9685 drives {CHANNELS} PWM servos, not {robot.joints}")
     if family == "pwm":
-        first, extra = (
-            (_FIRST_PIN, {}) if robot.joints <= _UNO_SERVOS else (0, {"pca9685": Pca9685()})
-        )
+        on_chip = (0, {"pca9685": Pca9685(clock=PCA9685_CLOCK)})
+        first, extra = (_FIRST_PIN, {}) if robot.joints <= _UNO_SERVOS else on_chip
     degrees = np.random.default_rng([seed, 4]).uniform(-1.5, 1.5, robot.joints).round(1).tolist()
     servos = tuple(
         ServoWiring(id=first + joint, sign=1 if joint % 4 < 2 else -1, offset=math.radians(offset))

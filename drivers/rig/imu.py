@@ -37,7 +37,6 @@ class ImuSource(Protocol):
 
     name: str
 
-    def start(self) -> None: ...
     def take(self) -> list[list[float]]: ...
     def close(self) -> None: ...
 
@@ -49,9 +48,6 @@ class ImuTopic:
         self.name, self._node = f"IMU on {topic}", RosNode("serpenoid_imu")
         self._samples: list[list[float]] = []
         self._node.subscribe("sensor_msgs/Imu", topic, self._hear, depth=100)
-
-    def start(self) -> None:
-        """A topic needs no asking."""
 
     def take(self) -> list[list[float]]:
         self._node.poll()
@@ -101,8 +97,6 @@ class RigImu:
                 what = "is never still: lay the robot down, and let go of it"
                 what = what if len(samples) > 4 else "sends no rates"
                 raise DriverFault(f"the {self._source.name} {what}")
-            if not len(samples):
-                self._source.start()
 
     def restart(self) -> None:
         """Forget what was felt while the servos were engaged. The next `read` gives the latest."""

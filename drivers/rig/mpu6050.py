@@ -32,7 +32,6 @@ class Mpu6050:
         self._board, self._address = board, address
         self._samples: list[list[float]] = []
         self._last: list[int] = []
-        self._is_garbage_next = False
         self._stop_reading()  # A run that was killed leaves the board reading.
         found = (board.read_registers(address, WHO_AM_I) for _ in range(_ATTEMPTS))
         if (identity := next(filter(None, found), None)) is None:
@@ -45,15 +44,8 @@ class Mpu6050:
         if not (is_awake and board.write_registers(address, SAMPLE_DIVIDER, *SETTINGS)):
             raise DriverFault(f"the {self.name} at address {address} does not take its settings")
         board.listeners.append(self._hear)
-        self.start()
-
-    def start(self) -> None:
-        """Have the board send samples. It is safe to repeat, in case the request was lost."""
-        self._stop_reading()
-        self._board.send(
-            Message(firmata.SAMPLING_INTERVAL, firmata.to_pairs(PERIOD_MS)),
-            firmata.i2c_read(self._address, SAMPLE, LAYOUT.size, firmata.I2C_READ_CONTINUOUSLY),
-        )
+        board.after_reset.append(self._start_reading)
+        self._start_reading()
 
     def take(self) -> list[list[float]]:
         """The samples since the last call, in the chip's axes: rad/s, and then m/s²."""
@@ -62,7 +54,21 @@ class Mpu6050:
         return samples
 
     def close(self) -> None:
+        self._board.after_reset.remove(self._start_reading)
         self._stop_reading()
+
+    def _start_reading(self) -> None:
+        """Have the board send samples, and ask again until it does."""
+        board, address = self._board, self._address
+        query = firmata.i2c_read(address, SAMPLE, LAYOUT.size, firmata.I2C_READ_CONTINUOUSLY)
+        for _ in range(_ATTEMPTS):
+            self._stop_reading()  # Or a repeated request would double the rate.
+            board.send(
+                Message(firmata.I2C_CONFIG, firmata.to_pairs(0)),
+                Message(firmata.SAMPLING_INTERVAL, firmata.to_pairs(PERIOD_MS)),
+            )
+            if board.ask(query, lambda it: firmata.i2c_data(it, address, SAMPLE) is not None, 1):
+                return
 
     def _stop_reading(self) -> None:
         stop = bytes([self._address, firmata.I2C_STOP_READING])
@@ -70,9 +76,7 @@ class Mpu6050:
 
     def _hear(self, message: Message) -> None:
         data = firmata.i2c_data(message, self._address, SAMPLE)
-        # When the chip does not answer, the board complains and then sends stale bytes.
-        is_garbage, self._is_garbage_next = self._is_garbage_next, message.command == firmata.STRING
-        if not data or is_garbage or len(data) != LAYOUT.size or max(data) > 0xFF:
+        if not data or len(data) != LAYOUT.size or max(data) > 0xFF:
             return
         # A chip that has been reset sleeps, and repeats itself. One that is awake is too noisy to.
         if data != self._last:

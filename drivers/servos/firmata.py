@@ -16,7 +16,7 @@ CAPABILITY_QUERY, CAPABILITIES, PIN_QUERY, PIN_STATE, EXTENDED_ANALOG = range(0x
 SERVO_CONFIG, I2C_REQUEST, I2C_REPLY, I2C_CONFIG, FIRMWARE = 0x70, 0x76, 0x77, 0x78, 0x79
 STRING, SAMPLING_INTERVAL = 0x71, 0x7A
 OUTPUT_MODE, SERVO_MODE = 1, 4
-I2C_READ, I2C_READ_CONTINUOUSLY, I2C_STOP_READING = 0x08, 0x10, 0x18
+I2C_WRITE, I2C_READ, I2C_READ_CONTINUOUSLY, I2C_STOP_READING = 0x00, 0x08, 0x10, 0x18
 END_OF_PIN = 0x7F
 
 _MAX_SYSEX_BYTES = 4096
@@ -87,6 +87,11 @@ class Board:
         self.port, self.decoder = port, Decoder()
         self.listeners: list[Callable[[Message], None]] = []
         """Each is shown every message, whoever reads the port. So two devices share a board."""
+        self.after_reset: list[Callable[[], None]] = []
+        """Each sets up again what a device needs of the board, once `reset` has undone it."""
+        self.complaint: str | None = None
+        """The last text that the firmware sent, other than about a failed I²C read."""
+        self._has_read_failed = False
         attempts = round(_BOOT_TIME / _REPLY_TIME)
         reply = self.ask(Message(FIRMWARE), lambda each: each.command == FIRMWARE, attempts)
         if reply is None:
@@ -94,8 +99,13 @@ class Board:
                 f"no Firmata board answers on {port.name} at {port.baud} baud. In the Arduino IDE, "
                 "upload File > Examples > Firmata > StandardFirmata"
             )
-        name = "".join(chr(code) for code in from_pairs(reply.data[2:]) if 32 <= code < 127)
-        self.firmware = f"{name} {'.'.join(map(str, reply.data[:2]))}"
+        self.firmware = f"{_text_of(reply.data[2:])} {'.'.join(map(str, reply.data[:2]))}"
+
+    def reset(self) -> None:
+        """Have the firmware detach every servo, and forget all that it was asked to do."""
+        self.send(*[Message(RESET)] * _ATTEMPTS)  # Nothing confirms it, and it is a single byte.
+        for restore in self.after_reset:
+            restore()
 
     def send(self, *messages: Message) -> None:
         self.port.write(b"".join(map(encode, messages)))
@@ -126,21 +136,11 @@ class Board:
         return [pin for pin, modes in enumerate(pins) if SERVO_MODE in modes[::2]]
 
     def read_registers(self, address: int, register: int, count: int = 1) -> list[int] | None:
-        """Read registers of an I²C device, or return None if it does not answer.
-
-        StandardFirmata 2.4 then sends a complaint, and after it a reply full of stale bytes.
-        """
-        heard: list[int] = []
-
-        def is_reply(message: Message) -> bool:
-            heard.append(message.command)
-            return i2c_data(message, address, register) is not None
-
+        """Read registers of an I²C device, or return None if it does not answer."""
         self.send(Message(I2C_CONFIG, to_pairs(0)))
-        reply = self.ask(i2c_read(address, register, count), is_reply, 1)
-        if reply is None or STRING in heard:
-            return None
-        return i2c_data(reply, address, register) or None
+        query = i2c_read(address, register, count)
+        reply = self.ask(query, lambda each: i2c_data(each, address, register) is not None, 1)
+        return (reply and i2c_data(reply, address, register)) or None
 
     def write_registers(self, address: int, register: int, *values: int, mask: int = 0xFF) -> bool:
         """Write registers of an I²C device. Returns whether the bits of `mask` read back so."""
@@ -152,16 +152,33 @@ class Board:
         return False
 
     def _read(self, wanted: int) -> list[Message]:
-        messages = self.decoder.feed(self.port.read(wanted))
+        messages = [self._vetted(each) for each in self.decoder.feed(self.port.read(wanted))]
         for message in messages:
             for listener in self.listeners:
                 listener(message)
         return messages
 
+    def _vetted(self, message: Message) -> Message:
+        """The message, but with no data if it is the reply to an I²C read that failed.
+
+        The firmware then complains without saying of which device, and sends stale bytes.
+        """
+        text = _text_of(message.data) if message.command == STRING else ""
+        has_failed, self._has_read_failed = self._has_read_failed, text.startswith("I2C")
+        if text and not self._has_read_failed:
+            self.complaint = text
+        if has_failed and message.command == I2C_REPLY:
+            return Message(I2C_REPLY, message.data[:4])  # The address and the register.
+        return message
+
+
+def _text_of(data: bytes) -> str:
+    return "".join(chr(code) for code in from_pairs(data) if 32 <= code < 127)
+
 
 def i2c_write(address: int, register: int, *values: int) -> Message:
     """Write bytes to a device on the board's I²C bus."""
-    return Message(I2C_REQUEST, bytes([address, 0]) + to_pairs(register, *values))
+    return Message(I2C_REQUEST, bytes([address, I2C_WRITE]) + to_pairs(register, *values))
 
 
 def i2c_read(address: int, register: int, count: int = 1, mode: int = I2C_READ) -> Message:

@@ -103,9 +103,14 @@ class PwmServos(ServoFamily):
         return None
 
     def engage(self, goals: Array, robot: Robot, gripping: bool) -> None:
+        board, outputs = self.board, self._outputs
+        is_ready = outputs.prepare(board)
         for joint, (id, pulse) in enumerate(self._pulses_for(goals).items()):
-            if not self._outputs.attach(self.board, id, pulse):
-                raise DriverFault(f"the board did not start the pulses of {self.rig.label(joint)}")
+            if not (is_ready and outputs.attach(board, id, pulse)):
+                said = f". It says: {board.complaint}" if board.complaint else ""
+                raise DriverFault(
+                    f"{outputs.name} did not start the pulses of {self.rig.label(joint)}{said}"
+                )
             time.sleep(ATTACH_GAP)
         self.board.port.patience = self.rig.limits.reading_age
         self._servo, self._unanswered = robot.servo, 0
@@ -189,15 +194,14 @@ class PwmServos(ServoFamily):
         self.board.receive()
         if self._has_stopped:
             raise DriverFault(
-                "the pulses have stopped: the board has restarted, as after a brown-out, or "
-                "lost a device on its I²C bus. Check the wires, and give the servos a supply of "
-                "their own"
+                f"the pulses have stopped: {self._outputs.name} has restarted, as after a "
+                "brown-out. Check the wires, and give the servos a supply of their own"
             )
         age, limit = now - self._heard_at, self.rig.limits.reading_age
         if age > limit and self._unanswered > _MIN_PROBES:
             raise DriverFault(
-                f"the board has been silent for {age:.2f} s, past the limit of {limit:g} s. "
-                "Check its cable, and that the servos have a supply of their own"
+                f"{self._outputs.name} has been silent for {age:.2f} s, past the limit of "
+                f"{limit:g} s. Check the wires, and that the servos have a supply of their own"
             )
         if now - self._probed_at >= _PROBE_PERIOD:
             self._probed_at, self._unanswered = now, self._unanswered + 1

@@ -25,6 +25,8 @@ _CHANNELS_A_MESSAGE = 3
 class Outputs(ABC):
     """Pulse outputs, numbered as the rig's ids are."""
 
+    name: str
+    """How messages name what makes the pulses."""
     shortest = 0.0
     """The shortest pulse that they can make."""
 
@@ -34,6 +36,10 @@ class Outputs(ABC):
     @abstractmethod
     def check(self, board: Board) -> None:
         """Raise DriverFault unless every output is there. Nothing moves."""
+
+    @abstractmethod
+    def prepare(self, board: Board) -> bool:
+        """Get ready to attach every output, with no pulses yet. Returns whether that worked."""
 
     @abstractmethod
     def attach(self, board: Board, id: int, pulse: float) -> bool:
@@ -59,6 +65,7 @@ class Outputs(ABC):
 class Pins(Outputs):
     """The board's own pins, by Arduino's Servo library."""
 
+    name = "the board"
     shortest = 544e-6
     """The library takes any smaller value for an angle."""
 
@@ -79,10 +86,18 @@ class Pins(Outputs):
                 "Use a Mega or a PCA9685"
             )
 
+    def prepare(self, board: Board) -> bool:
+        # StandardFirmata goes on counting a servo that has been detached. Once it has counted as
+        # many as the board can drive, it attaches none until it is reset.
+        board.reset()
+        return True
+
     def attach(self, board: Board, id: int, pulse: float) -> bool:
         # The library clips to this range. It is wider than any rig's, which the driver clips to.
         config = Message(firmata.SERVO_CONFIG, bytes([id]) + firmata.to_pairs(400, 2600))
-        return self._set_mode(board, id, firmata.SERVO_MODE, config, *self.messages({id: pulse}))
+        board.complaint = None
+        is_set = self._set_mode(board, id, firmata.SERVO_MODE, config, *self.messages({id: pulse}))
+        return is_set and board.complaint is None  # A pin that is refused is in servo mode too.
 
     def detach(self, board: Board) -> list[int]:
         mode = firmata.OUTPUT_MODE
@@ -114,21 +129,23 @@ class Pins(Outputs):
 
         for _ in range(_ATTEMPTS):
             board.send(*orders)
-            reply = board.ask(Message(firmata.PIN_QUERY, bytes([pin])), is_state, 1)
-            if reply is not None and reply.data[1:2] == bytes([mode]):
-                return True
+            # A lost reply is only asked for again. To attach the last servo twice would stop it.
+            reply = board.ask(Message(firmata.PIN_QUERY, bytes([pin])), is_state, _ATTEMPTS)
+            if reply is None or reply.data[1:2] == bytes([mode]):
+                return reply is not None
         return False
 
 
 class Pca9685Channels(Outputs):
     """A PCA9685 on the board's I²C bus. At 50 Hz, its pulses come in steps of 4.9 µs."""
 
+    name = "the PCA9685 or its board"
+
     def __init__(self, rig: ServoRig, chip: Pca9685) -> None:
         super().__init__(rig)
         self._address = chip.address
         self._prescale = round(chip.clock / (COUNTS * _FRAME_RATE)) - 1
         self._count_time = (self._prescale + 1) / chip.clock
-        self._is_awake = False
 
     def check(self, board: Board) -> None:
         for _ in range(_ATTEMPTS):
@@ -138,14 +155,16 @@ class Pca9685Channels(Outputs):
             f"no PCA9685 answers at address {self._address}. Check its power, SDA and SCL"
         )
 
-    def attach(self, board: Board, id: int, pulse: float) -> bool:
-        self._is_awake = self._is_awake or (
+    def prepare(self, board: Board) -> bool:
+        return (
             self._write(board, MODE1, SLEEP | AUTO_INCREMENT)  # The prescaler is set only asleep.
             and not self.detach(board)
             and self._write(board, PRESCALE, self._prescale)
             and self._write(board, MODE1, AUTO_INCREMENT)
         )
-        return self._is_awake and self._write(board, CHANNEL0 + 4 * id, *self._bytes_of(pulse))
+
+    def attach(self, board: Board, id: int, pulse: float) -> bool:
+        return self._write(board, CHANNEL0 + 4 * id, *self._bytes_of(pulse))
 
     def detach(self, board: Board) -> list[int]:
         for index, channel in enumerate(self.rig.ids):
@@ -169,8 +188,6 @@ class Pca9685Channels(Outputs):
         return firmata.i2c_read(self._address, MODE1)
 
     def is_pulsing(self, reply: Message) -> bool | None:
-        if reply.command == firmata.STRING:  # The complaint that the chip did not answer.
-            return False
         data = firmata.i2c_data(reply, self._address, MODE1)
         return data[0] & (SLEEP | AUTO_INCREMENT) == AUTO_INCREMENT if data else None
 

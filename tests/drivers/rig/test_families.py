@@ -218,3 +218,31 @@ def test_a_plugin_adds_a_family(emulate_model, write, serpenoid):
     assert ran.code == 0, ran.err
     assert all(servo.was_commanded for servo in emulator.servos)
     assert "C1, reads" in serpenoid("doctor", "--rig", rig, "--plugin", plugin).out
+
+
+def test_twelve_servos_on_an_uno_move_again_after_a_relax_and_after_a_killed_run(
+    emulate_model, drive
+):
+    emulator = emulate_model("MG996R", joints=12)
+    for _ in range(2):  # The second finds the board as the first left it, as a Leonardo would be.
+        driver = drive(emulator)
+        tick(driver, driver.open().angles, 1, is_relaxed=True)
+        assert emulator.state()["torque_on"] == []
+        tick(driver, np.zeros(12), 1)
+        assert emulator.state()["torque_on"] == emulator.rig.ids
+        driver._servos.disconnect()
+
+
+def test_a_board_that_refuses_a_servo_is_a_fault(emulate_model, drive, monkeypatch):
+    monkeypatch.setattr("serpenoid.drivers.emulator.board._MAX_SERVOS", 3)
+    with pytest.raises(DriverFault, match=r"servo 5 \(joint 4\).*Max servos attached"):
+        drive(emulate_model("MG996R")).open()
+
+
+def test_a_pca9685_may_miss_a_read_but_not_fall_silent(emulate_model, drive):
+    emulator = emulate_model("MG996R", joints=13)
+    driver = drive(emulator, period=0.03, reading_age=0.3)
+    start = driver.open().angles
+    emulator._link.i2c_devices.clear()
+    with pytest.raises(DriverFault, match="the PCA9685 or its board has been silent"):
+        tick(driver, start, 2000)

@@ -22,8 +22,8 @@ def with_imu(emulate, robot_of, monkeypatch):
     monkeypatch.setattr(imu, "MIN_RATE", 5.0)
     monkeypatch.setattr(pwm, "ATTACH_GAP", 0.0)
 
-    def with_imu(model, *faults):
-        robot = robot_of(model).model_copy(update={"sensors": Sensors(imu=True)})
+    def with_imu(model, *faults, joints=4):
+        robot = robot_of(model, joints).model_copy(update={"sensors": Sensors(imu=True)})
         return robot, emulate(*faults, robot=robot)
 
     return with_imu
@@ -54,6 +54,20 @@ def test_samples_come_zeroed_and_in_the_heads_axes(with_imu, model):
     driver.close(gripping=False)
     assert "MPU-6050 has fallen silent" in said[0]
     assert last.shape == (0, 6)
+
+
+def test_beside_a_pca9685_a_loose_imu_is_only_a_warning(with_imu):
+    (robot, emulator), said = with_imu("MG996R", joints=13), []
+    limits = emulator.rig.limits.model_copy(update={"reading_age": 0.5})
+    rig = emulator.rig.model_copy(update={"limits": limits})
+    driver = RigDriver(Setup(robot, World(), 0.04), rig, said.append)
+    start = driver.open()
+    emulator.imu.is_connected = False
+    while not said:
+        driver.observe()
+        driver.apply(start)
+    driver.close(gripping=False)
+    assert "MPU-6050 has fallen silent" in said[0]
 
 
 def test_a_missing_chip_stops_the_run_before_anything_moves(with_imu):

@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -67,7 +68,7 @@ def uno(tmp_path, monkeypatch):
             process.kill()
 
 
-def start(uno, eventually, write, first_id, **keys):
+def start(uno, eventually, write, first_id, text=GAIT, **keys):
     port = uno.wait_for(eventually, lambda seen: any("port" in each for each in seen))[-1]["port"]
     servos = [
         {"id": first_id + n, "sign": sign, "offset": f"{trim} deg"}
@@ -77,7 +78,7 @@ def start(uno, eventually, write, first_id, **keys):
     limits = {"soft_start": 0, "reading_age": 60}
     url = f"socket://127.0.0.1:{port}"
     rig = Rig(port=url, family="pwm", servos=servos, limits=limits, **keys)
-    mission = load(write(GAIT))
+    mission = load(write(text))
     return Execution(mission, RigDriver(setup_of(mission), rig))
 
 
@@ -129,6 +130,18 @@ def test_the_bytes_that_reach_a_pca9685_are_what_the_gait_asked_for(uno, eventua
         on, off = np.frombuffer(registers[6:54], "<u2").reshape(12, 2).T
         assert (off - on) * (registers[0xFE] + 1) / 25 == pytest.approx(wanted, abs=2.5)
     assert math.isclose(25e6 / 4096 / (registers[0xFE] + 1), 50, abs_tol=0.1)
+
+    # An IMU that comes loose makes the firmware complain, which must not be blamed on the PCA9685.
+    board = execution.driver._servos.board
+    imu = Mpu6050(board, 104)
+    uno.process.send_signal(signal.SIGUSR2)
+    uno.wait_for(eventually, lambda seen: {"loose": True} in seen)
+    board.servo_pins()
+    imu.take()
+    board.servo_pins()
+    execution.tick()
+    assert (execution.ending, imu.take()) == (None, [])
+    imu.close()
     assert execution.close().status == "aborted"
     catch_up()
     assert set(registers[9:54:4]) == {0x10}
@@ -168,3 +181,26 @@ def test_an_mpu6050_is_read_beside_twelve_servos(uno, eventually, write):
     board.servo_pins()
     assert imu.take() == []
     driver.close(gripping=False)
+
+
+def pulsing_pins(uno, board):
+    """The pins that make a pulse from now on, within three frames of the board's own time."""
+    board.servo_pins()
+    uno.events()
+    for _ in range(2):
+        board.servo_pins()
+    return {each["pin"] for each in uno.events()}
+
+
+def test_twelve_servos_get_their_pulses_again_after_each_of_three_relaxes(uno, eventually, write):
+    rests = "robot: sts12\ntree: {sequence: [" + "{relax: 0.05 s}, {wait: 0.05 s}, " * 3 + "idle]}"
+    execution = start(uno, eventually, write, 2, rests)
+    board = execution.driver._servos.board
+    imu = Mpu6050(board, 104)
+    for is_relaxed in [True, False] * 3:
+        while execution.ending is None and execution.run.command.is_relaxed != is_relaxed:
+            execution.tick()
+        assert pulsing_pins(uno, board) == (set() if is_relaxed else set(range(2, 14)))
+    imu.take()
+    eventually(imu.take)  # The board has been reset, which ends its reading of the IMU.
+    assert execution.close().status == "aborted"

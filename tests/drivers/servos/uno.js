@@ -4,6 +4,7 @@
 // It prints the socket's port, and then a line of JSON for each pulse on pins 2 to 13, and for
 // each I²C write to address 0x40, where a plain file of registers stands in for a PCA9685.
 // Another at 0x68 stands in for an MPU-6050 that lies still, with a little noise.
+// SIGUSR2 pulls that one's wire out, or puts it back.
 const fs = require("fs");
 const net = require("net");
 const avr = require(process.argv[2]);
@@ -36,6 +37,8 @@ const devices = { 0x40: new Uint8Array(256), 0x68: new Uint8Array(256) };
 const imu = new DataView(devices[0x68].buffer);
 imu.setUint8(0x75, 0x68);
 [-1000, 300, 3950, 0, 164, -82, 0].forEach((count, n) => imu.setInt16(0x3b + 2 * n, count));
+let isImuLoose = false;
+process.on("SIGUSR2", () => report({ loose: (isImuLoose = !isImuLoose) }));
 let registers = null;
 let pointer = 0;
 let written = [];
@@ -43,7 +46,7 @@ const afterAByte = (action) => cpu.addClockEvent(action, (9 * CLOCK) / twi.sclFr
 twi.eventHandler = {
   start: () => twi.completeStart(),
   connectToSlave: (address) => {
-    registers = devices[address];
+    registers = address === 0x68 && isImuLoose ? null : devices[address];
     imu.setUint16(0x41, cpu.cycles % 65536); // The temperature.
     afterAByte(() => twi.completeConnect(Boolean(registers)));
   },
