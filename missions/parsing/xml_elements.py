@@ -22,10 +22,20 @@ class Element(Span):
     attributes: dict[str, str] = field(default_factory=dict)
     children: list["Element"] = field(default_factory=list)
     text: str = ""
+    """The text before its first child."""
+    tail: str = ""
+    """The text between its end and the next tag."""
 
     @property
     def name(self) -> str:
         return self.attributes.get("name", "")
+
+    def add_text(self, text: str) -> None:
+        """Put text after all that this element holds."""
+        if self.children:
+            self.children[-1].tail += text
+        else:
+            self.text += text
 
     def all(self, path: str) -> Iterator["Element"]:
         """The descendants at a path such as `collision/geometry`."""
@@ -89,11 +99,8 @@ def read_elements(source: Source) -> Element:
             Span(*here()), "this file may not declare XML entities: write their text out"
         )
 
-    def add_text(text: str) -> None:
-        open_elements[-1].text += text
-
     parser.buffer_text, parser.buffer_size = True, 1 << 20
-    parser.CharacterDataHandler = add_text
+    parser.CharacterDataHandler = lambda text: open_elements[-1].add_text(text)
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: open_elements.pop()
     parser.EntityDeclHandler = refuse_entity

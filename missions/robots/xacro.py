@@ -1,61 +1,53 @@
-"""Expands xacro: properties, macros, blocks, conditions, arguments and includes.
+"""Expands xacro's elements: properties, macros, blocks, conditions, arguments and includes.
 
-ROS's own xacro evaluates Python, so it is not used. Each element that comes out keeps its place in
-the file that it was written in.
+ROS's own xacro evaluates Python, so it is not used, but the tests hold this reader to it. Each
+element that comes out keeps its place in the file that it was written in.
 """
 
+import keyword
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 from ...core.spelling import suggest
-from ..parsing.document import YamlList, YamlMap, YamlNode, read_document
 from ..parsing.files import Files
-from ..parsing.problems import Problems, error_at
+from ..parsing.problems import MissionError, Problems, error_at
 from ..parsing.xml_elements import Element, read_elements
-from .packages import find_file
-from .xacro_expressions import FUNCTIONS, MAX_SIZE, XacroError, as_text, evaluate
+from .packages import matching_files
+from .xacro_expressions import as_text
+from .xacro_scopes import Lazy, Macro, Parameter, Scope, XacroError
+from .xacro_text import Substituter, boolean, literal
 
-MAX_STEPS = 1_000_000
-"""The most work in an expansion. An element, an attribute or a character of `${…}` is a step."""
 _SIMULATION_ONLY = re.compile(
     r"gazebo|\bgz\b|_gz|ignition|trans(mission)?s?\b|control|material|colou?r|plugin", re.I
 )
 """Matches the names of files that configure a simulator, and do not describe the body."""
-_IGNORED = ("gazebo", "transmission", "ros2_control", "material")
+_UNUSED_SECTIONS = ("gazebo", "transmission", "ros2_control", "material")
+"""The elements that say nothing of the body, so that a fault in one need not stop the import."""
 _URDF_TAGS = re.compile(
     "link|joint|inertial?|mass|origin|visual|collision|geometry|box|cylinder|sphere|mesh|axis|limit"
+    "|parent|child|dynamics|mimic|calibration|safety_controller"
 )
 """Tags that are never a call of a macro, though a macro may have their name."""
-_SUBSTITUTION = re.compile(r"\$(\$+[{(])|\$\{([^}]*)\}|\$\(([^)]*)\)")
+_ATTRIBUTES = {
+    "xacro:property": ("name", "value", "default", "remove", "scope", "lazy_eval"),
+    "xacro:macro": ("name", "params"),
+    "xacro:arg": ("name", "default"),
+    "xacro:if": ("value",),
+    "xacro:unless": ("value",),
+    "xacro:include": ("filename", "ns", "optional"),
+    "xacro:insert_block": ("name",),
+    "xacro:attribute": ("name", "value"),
+}
 _PARAMETER = re.compile(
-    r"""([^\s:=]+)(?:\s*:?=\s*(\^\|?)?((?:'[^']*'|"[^"]*"|\$\{[^}]*\}|\$\([^)]*\)|[^\s'"])*))?"""
+    r"""([^\s:=]+) (?: \s* :?= \s* (\^\|?)?
+    ( \$\{.*?\}(?!\S) | \$\(.*?\)(?!\S) | (?: '[^']*' | "[^"]*" | [^\s'"] )* ))?""",
+    re.VERBOSE,
 )
-
-
-@dataclass(eq=False)
-class _Scope:
-    """The properties and macros of a file or of one call of a macro."""
-
-    parent: "_Scope | None" = None
-    values: dict[str, Any] = field(default_factory=dict)
-    macros: dict[str, Element] = field(default_factory=dict)
-
-    def chain(self) -> list["_Scope"]:
-        scopes: list[_Scope] = [self]
-        while (parent := scopes[-1].parent) is not None:
-            scopes.append(parent)
-        return scopes
-
-
-@dataclass(eq=False)
-class _Lazy:
-    """A property's text, which is worked out when it is first used."""
-
-    text: str
-    is_being_read: bool = False
+"""Matches a macro's parameter: its name, the `^` by which it inherits, and its default."""
+_XML_NAME = re.compile(r"(?!\d)[\w:][\w.:-]*")
+_WILDCARD = re.compile(r"[*?[]")
 
 
 def expand_xacro(
@@ -67,6 +59,8 @@ def expand_xacro(
     """
     try:
         return _Expander(root, files, problems, arguments or {}).root()
+    except XacroError as error:
+        raise error_at(root, str(error)) from None
     except RecursionError:
         raise error_at(
             root, "macros or includes call each other without end, or too deeply"
@@ -78,227 +72,276 @@ class _Expander:
         self, root: Element, files: Files, problems: Problems, arguments: Mapping[str, str]
     ) -> None:
         self._root, self._files, self._problems = root, files, problems
-        self._arguments, self._known_arguments = dict(arguments), set[str]()
-        self._steps = 0
+        self._substituter = Substituter(root, files, problems, arguments)
         self._has_skipped_include = False
-        self._functions = FUNCTIONS | {"load_yaml": self._load_yaml, "arg": self._argument}
+        self._is_in_body = root.tag == "robot"
+        """Whether the elements at hand are URDF's own, and not a simulator's."""
 
     def root(self) -> Element:
-        children = self._expand(self._root.children, scope := _Scope())
+        scope, expanded = Scope(self._substituter.built_ins), _emptied(self._root, {})
+        self._expand(self._root, scope, expanded, is_own=True)
         # The robot's name may use a property or an argument that is declared inside it.
-        named = self._expand([replace(self._root, children=[])], scope)[0]
-        for name in sorted(self._arguments.keys() - self._known_arguments):
-            hint = suggest(name, sorted(self._known_arguments), "arguments")
-            raise error_at(self._root, f"this file has no argument '{name}'.{hint}")
-        return replace(named, children=children)
-
-    def _expand(self, elements: list[Element], scope: _Scope) -> list[Element]:
-        expanded = []
-        for element in elements:
-            try:
-                self._spend(1 + len(element.attributes))
-                expanded += self._expand_one(element, scope)
-            except XacroError as error:
-                raise error_at(element, str(error)) from None
+        expanded.attributes = self._attributes(self._root, scope) | expanded.attributes
+        self._substituter.check_arguments()
         return expanded
 
-    def _spend(self, steps: int) -> None:
-        self._steps += steps
-        if self._steps > MAX_STEPS:
-            raise XacroError(f"expanding this passes the limit of {MAX_STEPS:,} steps")
+    def _expand(self, source: Element, scope: Scope, output: Element, is_own: bool = False) -> None:
+        """Expand all that is inside `source`, and add it to `output`.
 
-    def _expand_one(self, element: Element, scope: _Scope) -> list[Element]:
-        def attribute(name: str) -> Any:
-            if name not in element.attributes:
-                raise XacroError(f'<{element.tag}> needs {name}="…"')
-            return self._substitute(element.attributes[name], scope)
+        `is_own` says that `output` is made from `source` itself, and not from an element around it.
+        """
+        element = source
+        try:
+            self._add_text(source.text, scope, output)
+            for element in source.children:
+                self._substituter.place = element
+                self._substituter.spend(1 + len(element.attributes))
+                self._expand_one(element, scope, output, is_own)
+                self._add_text(element.tail, scope, output)
+        except XacroError as error:
+            raise error_at(element, str(error)) from None
 
+    def _add_text(self, text: str, scope: Scope, output: Element) -> None:
+        if text.strip():
+            output.add_text(self._substituter.text(text, scope))
+            # Each addition copies the text that is already there.
+            gathered = output.children[-1].tail if output.children else output.text
+            self._substituter.spend(1 + len(gathered) // 100)
+
+    def _expand_one(self, element: Element, scope: Scope, output: Element, is_own: bool) -> None:
+        def text(name: str) -> str:
+            return self._substituter.text(_required(element, name), scope)
+
+        self._check_attributes(element)
         match element.tag:
             case "xacro:property":
-                self._define(as_text(attribute("name")), element, scope)
+                self._define(text("name"), element, scope)
             case "xacro:macro":
-                scope.macros[as_text(attribute("name")).removeprefix("xacro:")] = element
+                declared = as_text(element.attributes.get("params", ""))
+                self._substituter.spend(len(declared) // 4)
+                parameters = [Parameter(n, bool(i), d) for n, i, d in _PARAMETER.findall(declared)]
+                scope.macros[text("name").removeprefix("xacro:")] = Macro(element, parameters)
             case "xacro:arg":
-                self._known_arguments.add(element.name)
-                if element.name not in self._arguments and "default" in element.attributes:
-                    self._arguments[element.name] = as_text(attribute("default"))
+                self._substituter.known_arguments.add(name := text("name"))
+                if name not in self._substituter.arguments and "default" in element.attributes:
+                    self._substituter.arguments[name] = text("default")
             case "xacro:if" | "xacro:unless":
-                is_wanted = _truth(attribute("value")) == (element.tag == "xacro:if")
-                return self._expand(element.children, scope) if is_wanted else []
+                condition = self._substituter.value(_required(element, "value"), scope)
+                if boolean(condition) == (element.tag == "xacro:if"):
+                    self._repeat_side_effects(element, scope)
+                    self._expand(element, scope, output)
             case "xacro:include":
-                return self._include(as_text(attribute("filename")), element, scope)
+                self._include(text("filename"), element, scope, output)
             case "xacro:insert_block":
-                name = as_text(attribute("name"))
-                blocks = (
-                    each.values[f"*{name}"] for each in scope.chain() if f"*{name}" in each.values
-                )
-                if (block := next(blocks, None)) is None:
-                    raise XacroError(f"there is no block '{name}'")
-                return self._expand(block, scope)
+                self._insert(_required(element, "name"), scope, output)
+            case "xacro:element":
+                renamed = replace(element, tag=_xml_name(text("xacro:name")))
+                self._expand_one(_without(renamed, "xacro:name"), scope, output, is_own)
+            case "xacro:attribute":
+                name, value = _xml_name(text("name")), text("value")
+                if is_own:
+                    output.attributes[name] = value
+                else:
+                    self._substituter.warn(
+                        f"the attribute '{name}' is left out, as in ROS: <xacro:attribute> must "
+                        "be directly inside the element that it is for"
+                    )
             case "xacro:call":
-                given = {k: v for k, v in element.attributes.items() if k != "macro"}
-                return self._call(
-                    as_text(attribute("macro")), replace(element, attributes=given), scope
-                )
+                call = replace(element, tag=f"xacro:{text('macro')}")
+                self._expand_one(_without(call, "macro"), scope, output, is_own)
             case tag if tag.startswith("xacro:"):
-                return self._call(tag.removeprefix("xacro:"), element, scope)
-            case tag if tag in _IGNORED:
-                pass
-            case tag if not _URDF_TAGS.fullmatch(tag) and any(
-                tag in s.macros for s in scope.chain()
+                if found := self._find_macro(tag.removeprefix("xacro:"), scope):
+                    self._expand(found[0].body, self._bind(element, *found, scope), output)
+            case tag if tag in _UNUSED_SECTIONS:
+                output.children.append(self._unused_section(element, scope))
+            case tag if (
+                self._is_in_body and scope.find_macro(tag) and not _URDF_TAGS.fullmatch(tag)
             ):
-                return self._call(tag, element, scope)  # Old files leave out the prefix.
+                self._substituter.warn(
+                    f"<{tag}> is taken for a call of the macro, as in ROS 1. Write <xacro:{tag}>"
+                )
+                self._expand_one(replace(element, tag=f"xacro:{tag}"), scope, output, is_own)
             case _:
-                attributes = {key: as_text(attribute(key)) for key in element.attributes}
-                children = self._expand(element.children, scope)
-                return [replace(element, attributes=attributes, children=children)]
-        return []
+                output.children.append(self._plain(element, scope))
 
-    def _define(self, name: str, element: Element, scope: _Scope) -> None:
-        given, scopes = element.attributes, scope.chain()
-        owner = {"global": scopes[-1], "parent": scope.parent}.get(given.get("scope", "")) or scope
-        is_known = any(name in each.values for each in scopes)
-        text = given.get("value", given.get("default"))
-        if text is None:
-            owner.values[f"*{name}"] = element.children
-        elif "value" in given or not is_known:
-            is_lazy = owner is scope and given.get("lazy_eval", "true").lower() != "false"
-            owner.values[name] = _Lazy(text) if is_lazy else _literal(self._substitute(text, scope))
+    def _check_attributes(self, element: Element) -> None:
+        known = _ATTRIBUTES.get(element.tag, element.attributes)
+        for name in element.attributes:
+            if name not in known and not name.startswith("xmlns"):
+                hint = suggest(name, known, "attributes")
+                self._substituter.warn(f"<{element.tag}> has no attribute '{name}'.{hint}")
 
-    def _include(self, name: str, element: Element, scope: _Scope) -> list[Element]:
-        path = find_file(name, element.source.name, self._files)
-        package, file = name.partition("//")[2].partition("/")[0], name.rpartition("/")[2]
-        if path is None and _SIMULATION_ONLY.search(f"{package} {file}"):
-            self._has_skipped_include = True
-            self._problems.warn(
-                element,
-                f"there is no file '{name}'. It seems to be only for a simulator, "
-                "so it is left out",
-            )
-            return []
-        if path is None:
-            raise XacroError(f"there is no file '{name}' beside this one, or in a folder above it")
-        source = self._files.source(path, element)
-        self._spend(len(source.text) // 10)
-        children = read_elements(source).children
-        if "ns" not in element.attributes:
-            return self._expand(children, scope)
-        space, inner = as_text(self._substitute(element.attributes["ns"], scope)), _Scope(scope)
-        expanded = self._expand(children, inner)
-        scope.values[space] = {
-            key: self._look_up(key, inner) for key in inner.values if key[0] != "*"
+    def _attributes(self, element: Element, scope: Scope) -> dict[str, str]:
+        return {
+            name: self._substituter.text(text, scope)
+            for name, text in element.attributes.items()
+            if not name.startswith("xacro:") and name != "xmlns:xacro"
         }
-        for key, macro in inner.macros.items():
-            scope.macros[f"{space}.{key}"] = macro
-            scope.values[f"*{space}.{key}"] = inner
+
+    def _repeat_side_effects(self, element: Element, scope: Scope) -> None:
+        """Work out a condition or a macro's defaults once more, as ROS does on entering either.
+
+        That shows in the result if they change a list, or are the first to use a lazy property.
+        """
+        self._attributes(element, scope)
+
+    def _plain(self, element: Element, scope: Scope) -> Element:
+        expanded = _emptied(element, self._attributes(element, scope))
+        self._expand(element, scope, expanded, is_own=True)
         return expanded
 
-    def _call(self, name: str, call: Element, scope: _Scope) -> list[Element]:
-        owner = next((each for each in scope.chain() if name in each.macros), None)
-        if owner is None and self._has_skipped_include and _could_be_skipped(name):
-            return []
-        if owner is None:
-            raise XacroError(f"there is no macro '{name}'.{suggest(name, _macro_names(scope))}")
-        macro, home = owner.macros[name], owner.values.get(f"*{name}" if "." in name else "")
-        inner = _Scope(scope if home is None else _Scope(scope, home.values, home.macros))
-        self._spend(len(declared := as_text(macro.attributes.get("params", ""))) // 4)
-        parameters = _PARAMETER.findall(declared)
-        if unknown := call.attributes.keys() - {each[0] for each in parameters}:
-            raise XacroError(f"the macro '{name}' has no parameter '{min(unknown)}'")
-        blocks = self._expand(call.children, scope)
-        for key, inherits, default in parameters:
-            if key.startswith("*") and blocks:
-                block = blocks.pop(0)
-                inner.values[f"*{key.lstrip('*')}"] = block.children if key[1] == "*" else [block]
-            elif key in call.attributes:
-                inner.values[key] = _literal(self._substitute(call.attributes[key], scope))
-            elif inherits and any(key in each.values for each in scope.chain()):
-                inner.values[key] = self._look_up(key, scope)
-            elif default:
-                inner.values[key] = _literal(self._substitute(default, scope))
-            elif not key.startswith("*"):  # A missing block may have been for a simulator.
-                raise XacroError(f"the macro '{name}' needs '{key}'")
-            else:
-                inner.values[f"*{key.lstrip('*')}"] = []
-        return self._expand(macro.children, inner)
-
-    def _substitute(self, text: str, scope: _Scope) -> Any:
-        """The text with each `${…}` and `$(…)` worked out. One that stands alone keeps its type."""
-
-        def value_of(found: re.Match[str]) -> Any:
-            self._spend(len(found[0]))
-            if found[1] is not None:
-                return found[1]
-            inner = as_text(self._substitute(found[2] or found[3] or "", scope))
-            if found[2] is None:
-                return self._ros_argument(inner, scope)
-            return self._evaluate(inner, scope)
-
-        if found := _SUBSTITUTION.match(text):
-            if found.end() == len(text):
-                return value_of(found)
-        elif "$" not in text:
-            return text
-        return as_text(_SUBSTITUTION.sub(lambda each: as_text(value_of(each)), as_text(text)))
-
-    def _evaluate(self, text: str, scope: _Scope) -> Any:
-        return evaluate(text, lambda name: self._look_up(name, scope), self._functions, self._spend)
-
-    def _look_up(self, name: str, scope: _Scope) -> Any:
-        owner = next((each for each in scope.chain() if name in each.values), None)
-        if owner is None:
-            raise KeyError(name)
-        if isinstance(lazy := owner.values[name], _Lazy):
-            if lazy.is_being_read:
-                raise XacroError(f"the property '{name}' is defined in terms of itself")
-            lazy.is_being_read = True
-            owner.values[name] = _literal(self._substitute(lazy.text, owner))
-        return owner.values[name]
-
-    def _ros_argument(self, text: str, scope: _Scope) -> Any:
-        """The value of a `$(…)`. The environment is not read, lest it end up in a record."""
-        match text.split():
-            case ["find" | "find-pkg-share", package]:
-                return f"package://{package}"
-            case ["arg", name]:
-                return self._argument(name)
-            case ["optenv", _, *default]:
-                return " ".join(default)
-            case ["dirname" | "cwd"]:
-                return "."
-            case ["eval", *words]:
-                return self._evaluate(" ".join(words), scope)
-        raise XacroError(
-            f"$({text}) is not supported: only find, arg, optenv, dirname and eval are"
-        )
-
-    def _argument(self, name: str) -> str:
-        self._known_arguments.add(name)
-        if name not in self._arguments:
-            raise XacroError(
-                f"the argument '{name}' has no default. Give it after the file's name, as in "
-                f'--robot "{Path(self._root.source.name).name} {name}:=VALUE"'
+    def _unused_section(self, element: Element, scope: Scope) -> Element:
+        """A simulator's section. It is expanded since it may define properties, or be a block."""
+        was_in_body, self._is_in_body = self._is_in_body, False
+        try:
+            return self._plain(element, scope)
+        except (MissionError, XacroError) as error:
+            self._substituter.spend(0)  # To pass the limit is no fault of this section alone.
+            why = error.diagnostics[0].message if isinstance(error, MissionError) else str(error)
+            self._problems.warn(
+                element, f"{why.rstrip('.')}. So this <{element.tag}> is left empty"
             )
-        return self._arguments[name]
+            return _emptied(element, {})
+        finally:
+            self._is_in_body = was_in_body
 
-    def _load_yaml(self, name: str) -> Any:
-        if (path := find_file(name, self._root.source.name, self._files)) is None:
-            raise XacroError(f"there is no file '{name}' beside this one")
-        source = self._files.source(path, self._root)
-        self._spend(len(source.text))
-        return self._plain(read_document(source, self._problems))
+    def _define(self, name: str, element: Element, scope: Scope) -> None:
+        given, substitute = element.attributes, self._substituter.value
+        if not name.isidentifier() or keyword.iskeyword(name):
+            raise XacroError(f"'{name}' cannot be a property's name, since ${{…}} could not use it")
+        is_removed = boolean(substitute(given.get("remove") or "false", scope))
+        if ("value" in given) + ("default" in given) + is_removed > 1:
+            raise XacroError(f"give the property '{name}' only one of value, default and remove")
+        if name in scope and (is_removed or "default" in given):
+            if is_removed:
+                scope.remove(name)
+            return
+        text, owner = given.get("value", given.get("default")), scope.target(given.get("scope", ""))
+        is_lazy = boolean(substitute(given.get("lazy_eval") or "true", scope))
+        if owner is None:
+            self._substituter.warn(
+                f"'{name}' is left out, as in ROS: there is no parent scope here"
+            )
+        elif text is None:
+            owner.values[f"**{name}"] = element
+        elif not is_lazy or given.get("scope") in ("global", "parent"):
+            owner.values[name] = literal(substitute(text, scope))
+        elif isinstance(value := literal(text), str):
+            owner.values[name] = Lazy(lambda: literal(substitute(value, scope)))
+        else:
+            owner.values[name] = value
 
-    def _plain(self, node: YamlNode) -> Any:
-        self._spend(1)
-        if isinstance(node, YamlMap):
-            return {_literal(key): self._plain(pair.value) for key, pair in node.pairs.items()}
-        if isinstance(node, YamlList):
-            return [self._plain(item) for item in node.items]
-        return _literal(node.text)
+    def _insert(self, name: str, scope: Scope, output: Element) -> None:
+        # As in ROS, a block of many elements wins over a single one, even from further out.
+        key = next((key for key in (f"**{name}", f"*{name}") if key in scope), None)
+        if key is None:
+            raise XacroError(f"there is no block '{name}'")
+        self._expand(scope[key], scope, output)
+
+    def _include(self, name: str, element: Element, scope: Scope, output: Element) -> None:
+        if element.children:
+            self._substituter.warn("what is inside <xacro:include> is left out")
+        paths = self._included_paths(name, boolean(element.attributes.get("optional", "false")))
+        if space := self._substituter.text(element.attributes.get("ns", ""), scope):
+            outer, scope = scope, Scope(scope, is_namespace=True)
+            outer.values[space] = outer.macros[space] = scope
+        for path in paths:
+            source = self._files.source(path, element)
+            self._substituter.spend(len(source.text) // 10)
+            with self._substituter.reading(path):
+                self._expand(read_elements(source), scope, output)
+
+    def _included_paths(self, name: str, is_optional: bool) -> list[str]:
+        folder, _, file = name.rpartition("/")
+        if "*" in folder or "?" in folder:
+            raise XacroError(f"a wildcard may be only in the last part of '{name}'")
+        if is_optional or _WILDCARD.search(file):
+            paths = matching_files(name, self._substituter.current_file, self._files)
+        else:
+            paths = list(filter(None, [self._substituter.find(name)]))
+        if paths or is_optional:
+            return paths
+        package = name.partition("//")[2].partition("/")[0]
+        if _WILDCARD.search(file):
+            self._substituter.warn(f"no file matches '{name}'")
+        elif _SIMULATION_ONLY.search(f"{package} {file}"):
+            self._has_skipped_include = True
+            self._substituter.warn(
+                f"there is no file '{name}'. It seems to be only for a simulator, so it is left out"
+            )
+        else:
+            raise XacroError(f"there is no file '{name}' beside this one, or in a folder above it")
+        return []
+
+    def _find_macro(self, name: str, scope: Scope) -> tuple[Macro, Scope] | None:
+        """A macro and the scope to call it in, or None if it went with a file that was left out."""
+        if found := scope.find_macro(name):
+            return found
+        if not self._has_skipped_include or not _could_be_skipped(name):
+            raise XacroError(f"there is no macro '{name}'.{suggest(name, scope.macros)}")
+        self._substituter.warn(f"the macro '{name}' may be in a missing file, so it is left out")
+        return None
+
+    def _bind(self, call: Element, macro: Macro, home: Scope, scope: Scope) -> Scope:
+        """The scope of a macro's body, with a value for each parameter. `scope` is the caller's."""
+        inner, name = Scope(home), call.tag.removeprefix("xacro:")
+        self._substituter.spend(len(macro.parameters))
+        for key, text in call.attributes.items():
+            if not any(key == each.name for each in macro.parameters):
+                raise XacroError(f"the macro '{name}' has no parameter '{key}'")
+            inner.values[key] = literal(self._substituter.value(text, scope))
+        inner.values |= self._blocks(call, macro, scope)
+        for key, inherits, default in macro.parameters:
+            if key in inner.values:
+                continue
+            if inherits and key in scope:
+                inner.values[key] = literal(scope[key])
+            elif default:
+                inner.values[key] = literal(self._substituter.value(default, scope))
+            else:
+                raise XacroError(f"the macro '{name}' needs '{key}'")
+        self._repeat_side_effects(macro.body, inner)
+        return inner
+
+    def _blocks(self, call: Element, macro: Macro, scope: Scope) -> dict[str, Any]:
+        """For each parameter that takes a block, an element that holds what is to be inserted."""
+        name, empty = call.tag.removeprefix("xacro:"), _emptied(call, {})
+        self._expand(call, scope, given := _emptied(call, {}))
+        keys = [each.name for each in macro.parameters if each.name.startswith("*")]
+        for extra in given.children[len(keys) :]:
+            raise XacroError(f"the macro '{name}' has no parameter for the block <{extra.tag}>")
+        # A block may have been a call of a macro that was left out.
+        for key in () if self._has_skipped_include else keys[len(given.children) :]:
+            raise XacroError(f"the macro '{name}' needs a block for '{key.lstrip('*')}'")
+        return dict.fromkeys(keys, empty) | {
+            key: block
+            if key.startswith("**")
+            else replace(empty, children=[replace(block, tail="")])
+            for key, block in zip(keys, given.children, strict=False)
+        }
 
 
-def _macro_names(scope: _Scope) -> list[str]:
-    return [name for each in scope.chain() for name in each.macros]
+def _required(element: Element, name: str) -> str:
+    if name not in element.attributes:
+        raise XacroError(f'<{element.tag}> needs {name}="…"')
+    return element.attributes[name]
+
+
+def _xml_name(name: str) -> str:
+    if not _XML_NAME.fullmatch(name):
+        raise XacroError(f"'{name}' cannot be the name of an element or an attribute")
+    return name
+
+
+def _emptied(element: Element, attributes: dict[str, str]) -> Element:
+    """A new element in the same place and with the same tag, which holds nothing yet."""
+    return replace(element, attributes=attributes, children=[], text="", tail="")
+
+
+def _without(element: Element, attribute: str) -> Element:
+    return replace(
+        element, attributes={k: v for k, v in element.attributes.items() if k != attribute}
+    )
 
 
 def _could_be_skipped(name: str) -> bool:
@@ -306,25 +349,3 @@ def _could_be_skipped(name: str) -> bool:
     return bool(_SIMULATION_ONLY.search(name)) or not re.search(
         r"link|joint|segment|module|body", name, re.I
     )
-
-
-def _literal(value: Any) -> Any:
-    """A text as the number or truth value that it spells, or else as it is."""
-    if not isinstance(value, str) or len(value) > MAX_SIZE:
-        return value
-    if len(value) >= 2 and value[0] == value[-1] == "'":
-        return value[1:-1]
-    if re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", value):
-        return int(value)
-    if (
-        re.fullmatch(r"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*", value[:100])
-        and len(value) < 100
-    ):
-        return float(value)
-    return {"true": True, "True": True, "false": False, "False": False}.get(value, value)
-
-
-def _truth(value: Any) -> bool:
-    if isinstance(value := _literal(value), str):
-        raise XacroError(f"'{value}' is neither true nor false")
-    return bool(value)

@@ -5,39 +5,33 @@ are interpreted. No attribute of a Python object can be reached, and every value
 """
 
 import ast
+import builtins
 import math
 import operator
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
+
+from .xacro_scopes import Scope, XacroError
 
 MAX_SIZE = 10_000
 """The most characters in a text, or items in a list."""
-_MATH = "sin cos tan asin acos atan atan2 sqrt radians degrees floor ceil fabs exp log hypot pow"
-FUNCTIONS: dict[str, Any] = {name: getattr(math, name) for name in _MATH.split()} | {
-    "pi": math.pi,
-    "e": math.e,
-    "tau": math.tau,
-    "inf": math.inf,
-    "range": lambda *bounds: list(_bounded(range(*bounds))),
-    "round": lambda value, digits=None: round(float(value), digits),
-    "dict": lambda **items: items,
-    "str": lambda value: as_text(value),
-    **{each.__name__: each for each in (abs, min, max, len, int, float, bool, list)},
-}
+_MAX_BITS = 256
+"""The most bits in a whole number."""
+_NOT_RUN = "is Python code, which is never run. If you trust the file, expand it with ROS's xacro"
 _METHODS = {
-    str: ("split", "strip", "lower", "upper", "startswith", "endswith"),
-    list: ("pop", "index"),
-    dict: ("get",),
+    str: "split strip lstrip rstrip lower upper startswith endswith join replace find count",
+    list: "pop index count append extend insert remove reverse copy",
+    dict: "get keys values items pop update copy",
 }
-_MODULES = ("math", "python", "xacro")
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
-    ast.Mult: lambda a, b: _repeated(a, b),
+    ast.Mult: lambda a, b: _product(a, b),
     ast.Div: operator.truediv,
     ast.FloorDiv: operator.floordiv,
-    ast.Mod: lambda a, b: _formatted(a, b) if isinstance(a, str) else a % b,
-    ast.Pow: lambda a, b: a**b if abs(b) <= 64 else math.pow(a, b),
+    ast.Mod: lambda a, b: _remainder(a, b),
+    ast.Pow: lambda a, b: _power(a, b),
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
     ast.Not: operator.not_,
@@ -54,19 +48,50 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 }
 
 
-class XacroError(Exception):
-    """What is wrong with an expression. Whoever catches it knows the place."""
+def _refused(names: str) -> dict[str, Callable[..., Any]]:
+    """Functions that ROS's xacro has, which call others or whose work has no bound."""
+
+    def refusal(name: str) -> Callable[..., Any]:
+        def refuse(*_: Any, **__: Any) -> None:
+            raise XacroError(f"'{name}' {_NOT_RUN}")
+
+        return refuse
+
+    return {name: refusal(name) for name in names.split()}
 
 
-def evaluate(
-    text: str,
-    look_up: Callable[[str], Any],
-    functions: Mapping[str, Any],
-    spend: Callable[[int], None],
-) -> Any:
+def _built_in(names: str) -> dict[str, Any]:
+    return {name: getattr(builtins, name) for name in names.split()}
+
+
+def _round(number: float, ndigits: int | None = None) -> float:
+    # Python rounds a whole number by way of this power, which must be within bounds too.
+    _power(10, -(ndigits or 0))
+    return round(number, ndigits)
+
+
+_ALL_MATH = {name: value for name, value in vars(math).items() if not name.startswith("_")}
+MATH = _ALL_MATH | _refused("factorial comb perm prod lcm")
+"""The names that stand alone or after `math.`."""
+BASIC = (
+    _built_in("list dict len str float int bool min max sorted range")
+    | {"round": _round}
+    | _refused("map")
+)
+"""The names that stand alone or after `python.`."""
+PYTHON = (
+    BASIC
+    | _built_in("abs all any divmod ord repr sum tuple")
+    | _refused("enumerate filter reversed zip set frozenset slice complex hash type vars")
+    | _refused("isinstance issubclass")
+)
+"""The names that stand after `python.`."""
+
+
+def evaluate(text: str, look_up: Callable[[str], Any], spend: Callable[[int], None]) -> Any:
     """An expression's value. Raises XacroError.
 
-    `look_up` gives a property, or raises KeyError. `spend` is told the size of each value.
+    `look_up` gives the value of a name. `spend` is told the size of each value.
     """
 
     def value_of(node: ast.expr | None) -> Any:
@@ -79,12 +104,7 @@ def evaluate(
             case ast.Constant(value=bool() | int() | float() | str() | None):
                 return node.value
             case ast.Name(id=name):
-                try:
-                    return look_up(name)
-                except KeyError:
-                    return built_in(name)
-            case ast.Attribute(value=ast.Name(id=module), attr=name) if module in _MODULES:
-                return built_in(name)
+                return look_up(name)
             case ast.Attribute(value=owner, attr=name):
                 return _member(value_of(owner), name)
             case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
@@ -98,83 +118,97 @@ def evaluate(
                         break
                 return value
             case ast.Compare(left, ops, others):
-                values = [value_of(each) for each in (left, *others)]
-                return all(_OPERATORS[type(op)](*values[n : n + 2]) for n, op in enumerate(ops))
+                value = value_of(left)
+                for op, other in zip(ops, others, strict=True):
+                    if not _OPERATORS[type(op)](value, value := value_of(other)):
+                        return False
+                return True
             case ast.IfExp(test, then, otherwise):
                 return value_of(then if value_of(test) else otherwise)
-            case ast.List(items) | ast.Tuple(items):
+            case ast.List(items):
                 return [value_of(item) for item in items]
-            case ast.Dict(keys, items):
+            case ast.Tuple(items):
+                return tuple(value_of(item) for item in items)
+            case ast.Dict(keys, items) if all(keys):
                 return {value_of(k): value_of(item) for k, item in zip(keys, items, strict=True)}
             case ast.Subscript(owner, ast.Slice(lower, upper, step)):
                 return value_of(owner)[value_of(lower) : value_of(upper) : value_of(step)]
             case ast.Subscript(owner, index):
                 return value_of(owner)[value_of(index)]
-            case ast.Call(function, arguments, keywords) if all(each.arg for each in keywords):
+            case ast.Call(callee, arguments, keywords) if all(each.arg for each in keywords):
+                if isinstance(callee, ast.Attribute):
+                    function = _method(value_of(callee.value), callee.attr)
+                else:
+                    function = value_of(callee)
+                values = [value_of(each) for each in arguments]
                 named = {each.arg or "": value_of(each.value) for each in keywords}
-                if not any(map(callable, values := [*map(value_of, arguments), *named.values()])):
-                    return value_of(function)(*values[: len(arguments)], **named)
+                # A function that is handed another could call it without these bounds.
+                if not any(map(callable, [*values, *named.values()])):
+                    return function(*values, **named)
         raise XacroError(f"'{ast.unparse(node)}' {_NOT_RUN}")
 
-    def built_in(name: str) -> Any:
-        if name not in functions:
-            raise XacroError(f"there is no property or function '{name}'")
-        return functions[name]
-
     try:
-        return value_of(ast.parse(_bounded(text.strip()), mode="eval").body)
+        return value_of(ast.parse(as_text(text).strip(), mode="eval").body)
     except (SyntaxError, ArithmeticError, ValueError, TypeError, LookupError, MemoryError) as error:
         cause = f"there is no key {error}" if isinstance(error, KeyError) else error
         raise XacroError(f"cannot work out ${{{text}}}: {cause}") from None
 
 
-_NOT_RUN = "is Python code, which is never run. If you trust the file, expand it with ROS's xacro"
-
-
 def as_text(value: Any) -> str:
-    """A value as it is written into an attribute."""
-    return _bounded(str(value))
+    """A value as it is written into an attribute. Raises XacroError if that is too long."""
+    _size_of(value)
+    _size_of(text := str(value))
+    return text
 
 
 def _member(owner: Any, name: str) -> Any:
-    if isinstance(owner, dict) and name in owner:
+    """What `owner.name` is: a namespace's property, or a mapping's entry."""
+    if name.startswith("__"):
+        raise XacroError(f"'.{name}' {_NOT_RUN}")
+    if not isinstance(owner, Scope | dict):
+        raise TypeError(f"{owner!r:.40} has no '{name}'")
+    return owner[name]
+
+
+def _method(owner: Any, name: str) -> Any:
+    """What `owner.name(…)` calls."""
+    if isinstance(owner, Scope):
         return owner[name]
-    if name not in _METHODS.get(type(owner), ()):
+    if not any(isinstance(owner, kind) and name in _METHODS[kind].split() for kind in _METHODS):
         raise XacroError(f"'.{name}' {_NOT_RUN}")
     return getattr(owner, name)
 
 
-def _repeated(a: Any, b: Any) -> Any:
+def _product(a: Any, b: Any) -> Any:
     for sequence, count in ((a, b), (b, a)):
-        if isinstance(sequence, str | list) and isinstance(count, int):
-            _bounded(range(len(sequence) * count))
+        if isinstance(sequence, Sequence) and isinstance(count, int):
+            _size_of(range(len(sequence) * count))
     return a * b
 
 
-def _formatted(form: str, values: Any) -> str:
-    if "*" in form or any(
-        len(digits) > 2 for digits in "".join(c if c.isdigit() else " " for c in form).split()
-    ):
-        raise XacroError(f"the format '{form}' is too wide")
-    return form % (tuple(values) if isinstance(values, list) else values)
+def _remainder(a: Any, b: Any) -> Any:
+    if isinstance(a, str | bytes) and re.search(r"[%)][-+ #.\d]*(\*|\d{3})", str(a)):
+        raise XacroError(f"the format '{a}' is too wide")
+    return a % b
 
 
-def _bounded(value: Any) -> Any:
-    _size_of(value)
-    return value
+def _power(a: Any, b: Any) -> Any:
+    if isinstance(a, int) and isinstance(b, int) and abs(a) > 1 and b > _MAX_BITS:
+        raise OverflowError("the power is too large")
+    return a**b
 
 
 def _size_of(value: Any) -> int:
-    """In characters and items, with all that is nested in it. Raises XacroError past the limit."""
+    """The characters and items in a value and all within it. Raises XacroError past the limit."""
     size, pending = 0, [value]
     while pending and size <= MAX_SIZE:
         match item := pending.pop():
-            case str() | range():
+            case str() | bytes() | range():
                 size += len(item)
-            case list() | dict():
+            case Collection():
                 size += len(item)
-                pending += [*item, *item.values()] if isinstance(item, dict) else item
-            case int() if item.bit_length() > 256:
+                pending += [*item, *item.values()] if isinstance(item, Mapping) else item
+            case int() if item.bit_length() > _MAX_BITS:
                 raise XacroError("a number here is too large")
     if size > MAX_SIZE:
         raise XacroError(f"a value here passes the limit of {MAX_SIZE:,} characters or items")

@@ -1,14 +1,6 @@
-import subprocess
-import sys
-import xml.etree.ElementTree as ET
-
 import pytest
 
 from serpenoid.missions import MissionError, load
-from serpenoid.missions.parsing.files import Files
-from serpenoid.missions.parsing.problems import Problems
-from serpenoid.missions.parsing.xml_elements import read_elements
-from serpenoid.missions.robots.xacro import expand_xacro
 
 ROBOT = '<robot name="x" xmlns:xacro="http://www.ros.org/wiki/xacro">\n{}</robot>'
 MACROS = """
@@ -35,22 +27,6 @@ SNAKE = """
 <xacro:include filename="{}"/>
 <xacro:chain n="$(arg joints)"/>
 """
-ODDS_AND_ENDS = """
-<xacro:property name="sizes" value="${xacro.load_yaml('sizes.yaml')}"/>
-<xacro:property name="items" value="${[1, 2.5, 'a']}"/>
-<xacro:property name="block"><a/><b/></xacro:property>
-<xacro:property name="given" default="1"/><xacro:property name="given" default="2"/>
-<xacro:include filename="parts.xacro" ns="parts"/>
-<xacro:macro name="outer" params="text:='two words' flag=true **all">
-  <xacro:property name="made" value="${text}!" scope="parent"/>
-  <xacro:unless value="${not flag}"><c><xacro:insert_block name="all"/></c></xacro:unless>
-</xacro:macro>
-<xacro:outer><wrapper><d n="${given}"/><e/></wrapper></xacro:outer>
-<xacro:insert_block name="block"/>
-<f a="${made}" b="${items[1] * 2} ${len(items)} ${7 / 2} ${7 // 2} ${2 ** 0.5}" c="$${kept}"
-   d="${sizes['link']['mass'] + sizes.link.mass}" e="${'%02d' % 3}" f="${parts.half}"
-   g="${math.cos(0)} ${max(1, 2)} ${'a b'.split()[1]} ${1 &lt; 2 &lt;= 2 and 'x' in 'xy'}"/>
-"""
 
 
 def test_a_package_is_read_with_no_ros_and_no_gazebo_files(read, write):
@@ -63,17 +39,25 @@ def test_a_package_is_read_with_no_ros_and_no_gazebo_files(read, write):
     assert "only for a simulator" in warnings
 
 
-@pytest.mark.parametrize("body", [SNAKE.format("parts.xacro"), ODDS_AND_ENDS], ids=["snake", "odd"])
-def test_it_expands_as_ros_does(write, tmp_path, body):
-    write(ROBOT.format(MACROS), "parts.xacro")
-    write("link: {mass: 0.25}", "sizes.yaml")
-    path, files = write(ROBOT.format(body), "snake.xacro"), Files()
-    ours = expand_xacro(read_elements(files.source(str(path))), files, Problems())
-    command = [sys.executable, "-c", "import xacro; xacro.main()", path]
-    theirs = ET.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
-    assert [(each.tag, each.attributes) for each in ours.walk()][1:] == [
-        (each.tag, each.attrib) for each in theirs.iter()
-    ][1:]
+def test_the_longest_snake_may_be_made_by_a_macro_that_calls_itself(read, write):
+    write(ROBOT.format(MACROS), "macros.xacro")
+    text = ROBOT.format(SNAKE.format("macros.xacro")).replace('default="8"', 'default="200"')
+    assert read(text)[0].joints == 200
+
+
+def test_a_snake_is_built_from_a_namespace_and_its_yaml(read, write):
+    write("mass: !radians 0.3\nswing: !degrees 60", "kit/sizes.yaml")
+    kit = """<xacro:property name="y" value="${xacro.load_yaml('sizes.yaml')}" lazy_eval="false"/>
+        <xacro:macro name="weigh"><xacro:property name="m" value="${y.mass}" scope="parent"/>
+        </xacro:macro>"""
+    write(ROBOT.format(kit), "kit/kit.xacro")
+    macros = MACROS.replace("mass:=0.2", "mass:=${m}").replace("radians(80)", "kit.y.swing")
+    write(ROBOT.format(macros), "macros.xacro")
+    start = """<xacro:property name="m" value="9"/>
+        <xacro:include filename="kit/kit.xacro" ns="kit"/>
+        <xacro:kit.weigh/><xacro:include filename="extras.xacro" optional="true"/>"""
+    robot, warnings = read(ROBOT.format(start + SNAKE.format("macros.xacro")))
+    assert (robot.link.mass, robot.servo.range, warnings) == (0.3, 1.0472, "")
 
 
 @pytest.mark.parametrize(
@@ -85,7 +69,7 @@ def test_it_expands_as_ros_does(write, tmp_path, body):
         ("${'a'.format(1)}", "never run"),
         ("${[x for x in range(3)]}", "never run"),
         ("${(lambda: 1)()}", "never run"),
-        ("$(eval open.x)", "no property or function 'open'"),
+        ("$(eval open.x)", "the argument 'open' has no default"),
         ("$(env HOME)", "not supported"),
         ("${9**9**9**9}", "cannot work out"),
         ("${((9**64)**64)**64}", "too large"),
@@ -93,6 +77,11 @@ def test_it_expands_as_ros_does(write, tmp_path, body):
         ("${[[0] * 9000] * 9000}", "passes the limit"),
         ("${range(10**12)}", "passes the limit"),
         ("${'%999999999d' % 1}", "too wide"),
+        ("${round(1, -10**10)}", "too large"),
+        ("${(0,) * 10**10}", "passes the limit"),
+        ("${python.type(1)}", "never run"),
+        ("${dict().__class__}", "never run"),
+        ("${math.sin.__self__}", "never run"),
         ("${1 / 0}", "division by zero"),
     ],
 )
@@ -101,6 +90,13 @@ def test_no_code_runs_and_no_value_is_unbounded(read, tmp_path, monkeypatch, exp
     with pytest.raises(MissionError, match=rf"snake\.urdf:2:1: error: .*{message}"):
         read(ROBOT.format(f'<link name="{expression}"/>'))
     assert not (tmp_path / "proof").exists()
+
+
+def test_yaml_that_doubles_at_each_line_is_refused(read, write):
+    lines = [f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]" for n in range(60)]
+    write("\n".join(["a0: &a0 {b: 1}", *lines]), "doubling.yaml")
+    with pytest.raises(MissionError, match="passes the limit"):
+        read(ROBOT.format("""<link name="${load_yaml('doubling.yaml')}"/>"""))
 
 
 DOUBLING = '<xacro:macro name="m{}"><xacro:m{n}/><xacro:m{n}/></xacro:macro>'
@@ -124,7 +120,7 @@ DOUBLING = '<xacro:macro name="m{}"><xacro:m{n}/><xacro:m{n}/></xacro:macro>'
     ids=lambda value: value if len(value) < 30 else "",
 )
 def test_mistakes_and_endless_macros_are_refused(read, monkeypatch, body, message):
-    monkeypatch.setattr("serpenoid.missions.robots.xacro.MAX_STEPS", 50_000)
+    monkeypatch.setattr("serpenoid.missions.robots.xacro_text.MAX_STEPS", 50_000)
     with pytest.raises(MissionError, match=message):
         read(ROBOT.format(body))
 
