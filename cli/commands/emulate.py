@@ -34,7 +34,7 @@ def command(
             "--fault",
             metavar="FAULT",
             help="silent:7@5s, overheat:7, overload:7, brownout:7, low_voltage, unplug, dropout, "
-            "lossy:2%, freeze:1, stall:1, garble:1, shift:1, swap, hide:3 or imu. "
+            "lossy:2%, echo, freeze:1, stall:1, garble:1, shift:1, swap, hide:3 or imu. "
             "The time counts from the torque's coming on.",
         ),
     ] = None,

@@ -20,6 +20,8 @@ class EmulatedBus(Link):
         self.servos, self._table = servos, servos[0].table
         self._protocol = self._table.protocol
         self._decoder = self._protocol.decoder()
+        self.echoes = False
+        """Whether the adapter hears its own requests, as one with TX wired to RX does."""
 
     def exchange(self, data: bytes, baud: int, now: float) -> tuple[bytes, float]:
         table, protocol = self._table, self._protocol
@@ -33,6 +35,10 @@ class EmulatedBus(Link):
                     listeners.setdefault(servo.id, []).append(servo)
                     servo.feed_watchdog(now)
             for servo, id, refusal, answer in self._answers(request, listeners):
+                if not servo.answers(request.instruction):
+                    if request.instruction == Instruction.SYNC_READ:
+                        break
+                    continue
                 packet = protocol.from_reply(id, Reply(answer, servo.errors, refusal))
                 reply = bytearray(protocol.encode(packet))
                 if len(listeners[id]) > 1:  # They talk over each other.
@@ -43,7 +49,7 @@ class EmulatedBus(Link):
                     reply[self._random.randrange(len(reply))] ^= self._random.randrange(1, 256)
                 replies += reply
                 delays += servo[table.return_delay] * RETURN_DELAY_UNIT
-        return replies, delays + wire_time(len(data) + len(replies), baud)
+        return data * self.echoes + replies, delays + wire_time(len(data) + len(replies), baud)
 
     def brown_out(self, joint: int) -> None:
         self.servos[joint].reboot()

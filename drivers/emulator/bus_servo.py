@@ -16,7 +16,7 @@ from ..servos.control_table import (
     Snapshot,
 )
 from ..servos.models import Model
-from ..servos.packets import Refusal
+from ..servos.packets import Instruction, Refusal
 from .servo import EmulatedServo
 
 FIRMWARE = 44
@@ -62,6 +62,7 @@ class BusServo(EmulatedServo):
         self[table.baud], self[table.return_delay] = table.bauds[baud], return_delay
         self[table.mode], self[table.max_torque] = table.position_mode, 1023
         self[table.max_position] = table.steps - 1
+        self[table.status_level] = table.full_status_level
         self._reset_gains()
         self._saved = self.memory[: table.torque.address]
         """The settings that it would wake with."""
@@ -126,6 +127,8 @@ class BusServo(EmulatedServo):
         """Restart, as after a brown-out: limp, with no error, and with unsaved settings lost."""
         table, start = self.table, self.table.torque.address
         self.memory[start : table.motion.address] = bytes(table.motion.address - start)
+        if table.status_level and table.status_level.address > start:  # An X does not store it.
+            self[table.status_level] = table.full_status_level
         if table.save_lock:
             self.memory[:start] = self._saved
         else:
@@ -154,6 +157,13 @@ class BusServo(EmulatedServo):
         is_hot = self[table.temperature] > self.model.figures.max_temperature
         is_supplied = low <= round(self[table.voltage] * VOLTAGE_UNIT, 1) <= high
         self.flag(heat * is_hot | bad_voltage * (not is_supplied))
+
+    def answers(self, instruction: int) -> bool:
+        """Whether its status return level lets it reply to a request."""
+        table = self.table
+        shortfall = table.full_status_level - self[table.status_level] if table.status_level else 0
+        is_read = instruction in (Instruction.READ, Instruction.SYNC_READ)
+        return instruction == Instruction.PING or shortfall <= is_read
 
     def read(self, address: int, size: int) -> tuple[Refusal, bytes]:
         """Answer a read."""
@@ -230,6 +240,7 @@ def _allowed_values(table: ControlTable) -> dict[Register, Collection[int]]:
         table.id: range(253),
         table.baud: table.bauds.values(),
         table.return_delay: range(255),
+        table.status_level: range(table.full_status_level + 1),
         table.mode: (0, 1, 2, 3, 4, 5, 16),
         table.drive_mode: range(16),
         table.homing_offset: range(-1_044_479, 1_044_480),

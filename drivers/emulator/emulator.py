@@ -15,6 +15,7 @@ from ..servos.control_table import OVERLOAD
 from ..vision.opencv import single_threaded
 from ..vision.projection import Picture, Projection
 from .board import EmulatedBoard
+from .bus import EmulatedBus
 from .bus_servo import BusServo
 from .camera_layout import lay_out
 from .faults import Fault
@@ -197,6 +198,8 @@ class Emulator:
                 self._terminal.unplug(_DROPOUT)
             case "lossy":
                 self._link.loss = which
+            case "echo" if isinstance(self._link, EmulatedBus):
+                self._link.echoes = True
             case "freeze":
                 feeds[index].is_frozen = True
             case "stall":

@@ -16,6 +16,7 @@ KINDS = {
     "unplug": None,
     "dropout": None,
     "lossy": "share",
+    "echo": None,
     "freeze": "camera",
     "stall": "camera",
     "garble": "camera",
@@ -52,6 +53,8 @@ def read_fault(text: str, rig: Rig) -> Fault:
     needs = KINDS[kind]
     if kind == "overload" and rig.family == "pwm":
         raise ValueError("a PWM servo has no protection from an overload. Try silent")
+    if kind == "echo" and rig.family == "pwm":
+        raise ValueError("an Arduino has a wire each way, so there is no echo")
     if kind == "swap" and not rig.cameras:
         raise ValueError("swap needs cameras, and there are none")
     if kind == "imu" and not rig.imu:

@@ -14,6 +14,7 @@ from ..servos.description import Pca9685, ServoWiring
 from ..servos.families import FAMILIES
 from ..servos.models import Model, models_of
 from ..servos.pwm_outputs import CHANNELS
+from ..servos.tables import FEETECH_STS
 from ..sim.scenery import OBSTACLE_HEIGHT
 from ..vision.description import Camera, Obstacles
 from ..vision.survey import survey
@@ -25,6 +26,7 @@ from .link import Link
 from .renderer import Renderer
 from .servo import EmulatedServo, PwmServo
 from .streams import LATENCY, StreamServer
+from .sts_servo import StsServo
 
 _FACTORY_RETURN_DELAY = 250
 _UNO_SERVOS, _FIRST_PIN = 12, 2
@@ -77,7 +79,8 @@ def build_servos(
         return hobby, EmulatedBoard(hobby, rig.pca9685 is not None, seed)
     table = family.table
     settings = (table.factory_baud, _FACTORY_RETURN_DELAY) if is_factory_new else (rig.baud, 0)
-    servos = [BusServo(table, model, id, *settings) for id in rig.ids]
+    kind = StsServo if table is FEETECH_STS else BusServo
+    servos = [kind(table, model, id, *settings) for id in rig.ids]
     if model.name.startswith("2X"):
         for first, second in zip(servos[::2], servos[1::2], strict=False):
             first.twin, second.twin = second, first

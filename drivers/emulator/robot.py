@@ -52,7 +52,7 @@ class EmulatedRobot:
         if supply != motors.supply or not np.array_equal(stiffness, motors.stiffness):
             motors.stiffness, motors.supply = stiffness, supply
             motors.configure()
-        goals = np.array([servo.goal for servo in self._servos])
+        goals = np.array([servo.advance(STEP) for servo in self._servos])
         self.simulator.apply(Command(self._joints.from_servos(goals)))
         self._steps += 1
         self._update_sensors()

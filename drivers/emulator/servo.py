@@ -38,6 +38,10 @@ class EmulatedServo(ABC):
         """Whether its watchdog has stopped it."""
         return False
 
+    def advance(self, dt: float) -> float:
+        """The angle that it aims at after `dt` s more. With no profile, that is its goal."""
+        return self.goal
+
     @abstractmethod
     def stiffness(self, servo: Servo, stall_torque: float) -> float:
         """The gain in force in Nm/rad, given the robot file's servo and its own stall torque."""

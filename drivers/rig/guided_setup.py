@@ -179,10 +179,13 @@ class GuidedSetup:
             self._user.say(f"found {name_servos(sorted(found)) if found else 'no servo'}, not one")
             return False
         [(old, baud)] = found.items()
+        if table.status_level and bus.answers_only_pings(old, baud):
+            self._allow("It answers only pings. Raise its status return level?")
+            bus.store(old, table.status_level, table.full_status_level)
         if old != id:
             self._allow(f"Turn its torque off, and change its id from {old} to {id}?")
             bus.port.set_baud(baud)
-            if not (bus.write(old, table.torque, 0) and bus.store(old, table.id, id)):
+            if not (bus.write_and_verify(old, table.torque, 0) and bus.store(old, table.id, id)):
                 raise DriverFault(f"servo {old} did not accept the id {id}. Is it the only one?")
         return True
 

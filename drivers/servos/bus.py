@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ..driver import DriverFault
 from .control_table import RETURN_DELAY_UNIT, ControlTable, Register, Snapshot
+from .echo import EchoFilter
 from .packets import BROADCAST, Instruction, Packet, Refusal, Reply
 from .port import Port, wire_time
 from .timeout import AdaptiveTimeout
@@ -52,18 +53,30 @@ class Bus:
         self.return_delay = 254 * RETURN_DELAY_UNIT
         """The longest that a servo waits before it answers, in s."""
         self.decoder = table.protocol.decoder()
+        self._echoes = EchoFilter()
 
     def discover(self) -> list[int]:
         """The ids that answer a ping."""
         if self._protocol.has_broadcast_ping:
             deadline = self._send(Packet(BROADCAST, Instruction.PING)) + _BROADCAST_WAIT
             return sorted({id for id, _ in self._replies(3, BROADCAST, deadline)})
+        # Whether the adapter echoes cannot be told from pings. No rig may use this id.
+        self._send(Packet(BROADCAST - 1, Instruction.READ, self._protocol.fields(0, 1)))
         found = set()
         for id in range(BROADCAST):  # A reply that is slow to reach us is heard in a later turn.
-            sent = self.port.write(self._protocol.encode(Packet(id, Instruction.PING)))
+            sent = self._transmit(Packet(id, Instruction.PING))
             wait = self.timeout.margin if id == BROADCAST - 1 else _PING_GAP
             found |= {each for each, _ in self._replies(0, 1, sent + self.reply_time(0) + wait)}
         return sorted(found)
+
+    def answers_only_pings(self, id: int, baud: int) -> bool:
+        """Whether a servo has the lowest status return level. The port is left at `baud`."""
+        if self.table.status_level is None or not self.port.set_baud(baud):
+            return False
+        size = 3 * self._protocol.has_broadcast_ping  # Protocol 2.0 adds the model and firmware.
+        if self.read(id, self.table.status_level) is not None:
+            return False
+        return self._request(Packet(id, Instruction.PING), size, 2) is not None
 
     def read(self, id: int, register: Register, attempts: int = 4) -> Reply | None:
         """One servo's register, or None if it does not answer."""
@@ -82,6 +95,13 @@ class Bus:
         reply = self._request(Packet(id, Instruction.WRITE, parameters), 0, attempts)
         return self._accepted(reply, id, f"{value} as its {register.name}") is not None
 
+    def write_and_verify(self, id: int, register: Register, value: int) -> bool:
+        """Set one servo's register. Returns whether it confirmed that, or else reads back so."""
+        if self.write(id, register, value, attempts=2):
+            return True
+        reply = self.read(id, register)
+        return reply is not None and reply.data == register.pack(value)
+
     def store(self, id: int, register: Register, value: int) -> bool:
         """Change a setting for good. Returns whether it reads back so.
 
@@ -92,14 +112,14 @@ class Bus:
         rates = {code: rate for rate, code in table.bauds.items()}
         for _ in range(3):
             self.port.set_baud(baud)
-            if table.save_lock and not self.write(id, table.save_lock, 0):
+            if table.save_lock and not self.write_and_verify(id, table.save_lock, 0):
                 continue
             self.write(id, register, value, attempts=1)
             time.sleep(_SAVE_TIME)
             self.port.set_baud(rates[value] if register == table.baud else baud)
             reply = self.read(new_id, register)
             if reply is not None and table.save_lock:
-                self.write(new_id, table.save_lock, 1)
+                self.write_and_verify(new_id, table.save_lock, 1)
             if reply is not None and reply.data == register.pack(value):
                 return True
         return False
@@ -171,9 +191,17 @@ class Bus:
     def _send(self, packet: Packet) -> float:
         """Send a packet. Returns the `perf_counter` time at which its last byte will have left."""
         # What is waiting answers an earlier request, and would pass for a reply to this one.
-        if self.port.read():
+        if self._decode(self.port.read()):
             self.timeout.grow()
+        return self._transmit(packet)
+
+    def _transmit(self, packet: Packet) -> float:
+        self._echoes.note_sent(packet)
         return self.port.write(self._protocol.encode(packet))
+
+    def _decode(self, data: bytes) -> list[Packet]:
+        """The packets from servos that these bytes complete."""
+        return [each for each in self.decoder.feed(data) if not self._echoes.is_echo(each)]
 
     def _replies(self, size: int, count: int, deadline: float) -> Iterator[tuple[int, Reply]]:
         """Yield the replies that have `size` bytes of data or a refusal. `count` are expected."""
@@ -183,7 +211,7 @@ class Bus:
             is_late = time.perf_counter() > deadline
             data = self.port.read(0 if is_late else max(expected, 1))
             expected, is_stale = expected - len(data), False
-            for packet in self.decoder.feed(data):
+            for packet in self._decode(data):
                 if (reply := self._protocol.to_reply(packet)) is None:
                     continue
                 if reply.refusal or len(reply.data) == size:

@@ -103,6 +103,10 @@ class ControlTable:
     id: Register
     baud: Register
     return_delay: Register | None = None
+    status_level: Register | None = None
+    """Which requests a servo answers."""
+    full_status_level: int = 2
+    """The level at which it answers all. One lower it confirms no write, and two lower no read."""
     min_position: Register
     max_position: Register
     mode: Register | None = None

@@ -5,6 +5,7 @@ import statistics
 import sys
 import time
 from collections.abc import Generator, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -49,9 +50,23 @@ def examine(
         damaged = bus.decoder.damaged
         # The two axes of a 2XL430 share one baud, so the fix of one has moved the other too.
         servo = _look_at(bus, id, [bauds.get(id, rig.baud), rig.baud])
+        is_garbled = bus.decoder.damaged > damaged + 1
+        if (
+            servo is None
+            and id in bauds
+            and not is_garbled
+            and bus.answers_only_pings(id, bauds[id])
+        ):
+            if not fix:
+                text = "answers only pings, as its status return level is 0"
+                problem = Diagnostic("error", text, fix=partial(settings.restore_replies, joint))
+                affected.setdefault(text, (problem, []))[1].append(id)
+                continue
+            yield Diagnostic("ok", f"fixed {rig.label(joint)}: {settings.restore_replies(joint)}")
+            servo = bus.snapshot(id)
         if servo is None:
             cause = "is missing. Check its cable and its id"
-            if bus.decoder.damaged > damaged + 1:
+            if is_garbled:
                 cause = "gives only garbled replies, as when two servos share an id"
             yield Diagnostic("error", f"{rig.label(joint)} {cause}")
             continue
@@ -66,10 +81,11 @@ def examine(
         return "\n".join(each.message for each in examine(settings, period, health_reads, True, []))
 
     for problem, ids in affected.values():
-        message = f"{'each of ' * (len(ids) > 1)}{name_servos(ids)} {problem.message}"
+        message = f"{_each_of(ids)} {problem.message}"
         yield Diagnostic(problem.severity, message, fix=problem.fix and fix_all)
     models[:] = filter(None, map(settings.model_of, found.values()))
     yield from _compare_firmware(bus, found)
+    yield from _compare_run_settings(bus, {id: bauds[id] for id in found})
     yield from _state_limits(bus, models)
     yield from _check_adapter(rig.port)
     if len({bauds[id] for id in found}) == 1 and bus.port.set_baud(bauds[next(iter(found))]):
@@ -98,6 +114,10 @@ def name_servos(ids: list[int]) -> str:
     runs = [[id for _, id in run] for _, run in groupby(enumerate(ids), lambda p: p[1] - p[0])]
     parts = (f"{run[0]} to {run[-1]}" if len(run) > 2 else str(run)[1:-1] for run in runs)
     return f"servo{'s' * (len(ids) > 1)} {', '.join(parts)}"
+
+
+def _each_of(ids: list[int]) -> str:
+    return f"{'each of ' * (len(ids) > 1)}{name_servos(ids)}"
 
 
 def _look_at(bus: Bus, id: int, bauds: Sequence[int]) -> Snapshot | None:
@@ -157,6 +177,19 @@ def _compare_firmware(bus: Bus, found: dict[int, Snapshot]) -> Iterator[Diagnost
             yield Diagnostic(
                 "warning", f"the firmware is mixed: {listed}. Update it to one version"
             )
+
+
+def _compare_run_settings(bus: Bus, bauds: dict[int, int]) -> Iterator[Diagnostic]:
+    """Say which limits on speed and acceleration a run will change. `bauds` is by id."""
+    for register, wanted in bus.table.run_settings.items():
+        by_value: dict[int, list[int]] = {}
+        for id, baud in bauds.items() if register != bus.table.save_lock else ():
+            if bus.port.set_baud(baud) and (reply := bus.read(id, register)):
+                by_value.setdefault(register.unpack(reply.data, register.address), []).append(id)
+        by_value.pop(wanted, None)
+        for value, ids in by_value.items():
+            text = f"{_each_of(ids)} has {value} as its {register.name}"
+            yield Diagnostic("ok", f"{text}. A run sets {wanted}, which lasts until power-off")
 
 
 def _state_limits(bus: Bus, models: list[Model]) -> Iterator[Diagnostic]:

@@ -48,6 +48,12 @@ class Settings:
             return
         if rig.model is not None and model.name != rig.model:
             yield Diagnostic("error", f"is an {model.name}, but the rig says {rig.model}")
+        if (
+            table.status_level
+            and (level := servo.value(table.status_level)) < table.full_status_level
+        ):
+            text = f"confirms no write, as its status return level is {level}"
+            yield Diagnostic("warning", text, fix=partial(self.restore_replies, joint))
         yield from self._check_errors(joint, servo)
         if table.mode and (mode := servo.value(table.mode)) != table.position_mode:
             text = f"is in operating mode {mode}, not position control"
@@ -81,6 +87,13 @@ class Settings:
             )
             fix = partial(store, table.baud, table.bauds[rig.baud], f"{baud} to {rig.baud}")
             yield Diagnostic("error", text, fix=fix)
+
+    def restore_replies(self, joint: int) -> str:
+        """Raise a servo's status return level, so that it answers every request."""
+        table = self.bus.table
+        assert table.status_level is not None
+        level = table.full_status_level
+        return self._store(joint, Snapshot(b""), table.status_level, level, f"raised to {level}")
 
     def _check_errors(self, joint: int, servo: Snapshot) -> Iterator[Diagnostic]:
         table = self.bus.table

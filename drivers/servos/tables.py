@@ -33,6 +33,7 @@ DYNAMIXEL_X = ControlTable(
     min_position=Register("min position limit", 52, 4),
     shutdown=Register("shutdown", 63, 1),
     torque=Register("torque enable", 64, 1),
+    status_level=Register("status return level", 68, 1),
     hardware_error=Register("hardware error", 70, 1),
     d_gain=Register("position D gain", 80, 2),
     i_gain=Register("position I gain", 82, 2),
@@ -69,6 +70,7 @@ DYNAMIXEL_MX = ControlTable(
     min_position=Register("CW angle limit", 6, 2),
     max_position=Register("CCW angle limit", 8, 2),
     max_torque=Register("max torque", 14, 2),
+    status_level=Register("status return level", 16, 1),
     shutdown=Register("shutdown", 18, 1),
     torque=Register("torque enable", 24, 1),
     d_gain=Register("D gain", 26, 1),
@@ -107,6 +109,7 @@ DYNAMIXEL_XL320 = replace(
     mode=Register("control mode", 11, 1),
     position_mode=2,
     max_torque=Register("max torque", 15, 2),
+    status_level=Register("status return level", 17, 1),
     d_gain=Register("D gain", 27, 1),
     i_gain=Register("I gain", 28, 1),
     p_gains=(Register("P gain", 29, 1),),
@@ -119,6 +122,9 @@ DYNAMIXEL_XL320 = replace(
 )
 
 _STS_LOCK = Register("lock", 55, 1)
+STS_ACCELERATION = Register("acceleration", 41, 1)
+STS_GOAL_SPEED = Register("goal speed", 46, 2)
+STS_MAX_ACCELERATION = Register("maximum acceleration", 85, 1)
 # From lerobot's motors/feetech/tables.py and a transcript of Feetech's STS memory table, which
 # disagree on the rates below 115,200. The band was measured by Rhoban/bam. The return delay does
 # nothing on an STS, and its position offset is the usual way to centre it, so both are left alone.
@@ -137,6 +143,8 @@ FEETECH_STS = ControlTable(
     model=Register("model", 3, 2),
     id=Register("id", 5, 1),
     baud=Register("baud", 6, 1),
+    status_level=Register("status return level", 8, 1),
+    full_status_level=1,
     min_position=Register("min position limit", 9, 2),
     max_position=Register("max position limit", 11, 2),
     shutdown=Register("unloading condition", 19, 1),
@@ -145,7 +153,9 @@ FEETECH_STS = ControlTable(
     i_gain=Register("I gain", 23, 1),
     mode=Register("operating mode", 33, 1),
     torque=Register("torque enable", 40, 1),
-    run_settings={Register("acceleration", 41, 1): 0, _STS_LOCK: 1},
+    # The lock comes first, so that the rest last only until power-off. A new servo's maximum
+    # acceleration is 50, which is too little for a gait. 254 is what lerobot writes.
+    run_settings={_STS_LOCK: 1, STS_MAX_ACCELERATION: 254, STS_ACCELERATION: 0, STS_GOAL_SPEED: 0},
     goal=Register("goal position", 42, 2, sign_bit=15),
     save_lock=_STS_LOCK,
     position=Register("present position", 56, 2, sign_bit=15),

@@ -10,6 +10,7 @@ from serpenoid.drivers import DriverFault, Setup
 from serpenoid.drivers.emulator.faults import read_fault
 from serpenoid.drivers.rig.driver import RigDriver
 from serpenoid.drivers.servos import pwm
+from serpenoid.drivers.servos.tables import STS_GOAL_SPEED
 from serpenoid.missions import load, run
 from serpenoid.missions.rigs import real_robot
 from serpenoid.missions.rigs.writer import rig_text
@@ -246,3 +247,24 @@ def test_a_pca9685_may_miss_a_read_but_not_fall_silent(emulate_model, drive):
     emulator._link.i2c_devices.clear()
     with pytest.raises(DriverFault, match="the PCA9685 or its board has been silent"):
         tick(driver, start, 2000)
+
+
+@pytest.mark.parametrize("model", ["AX-12A", "STS3215"])
+def test_an_adapter_that_echoes_drives_the_servos_as_well(emulate_model, drive, model):
+    emulator = emulate_model(model, "echo")
+    (driver := drive(emulator)).open()
+    reach(driver, emulator, BEND)
+    driver.close(gripping=False)
+    assert emulator.state()["torque_on"] == []
+
+
+def test_an_sts_keeps_up_with_a_gait_whatever_limits_it_had(emulate_model, drive):
+    emulator = emulate_model("STS3215")
+    servo, errors = emulator.servos[0], []
+    servo[STS_GOAL_SPEED] = 200  # As another program may have left it.
+    drive(emulator).open()
+    emulator.stop()
+    for time in np.arange(0, 3, 0.005):
+        servo[servo.table.goal] = servo.table.to_steps(0.6 * (1 - np.cos(5 * time)))
+        errors.append(servo.advance(0.005) - servo.goal)
+    assert np.abs(errors[100:]).max() < 0.15

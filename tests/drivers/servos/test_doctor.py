@@ -1,4 +1,5 @@
 import math
+from contextlib import closing
 
 import pytest
 
@@ -6,6 +7,7 @@ from serpenoid.drivers.servos import bus
 from serpenoid.drivers.servos.bus import cycle_time
 from serpenoid.drivers.servos.description import UnlistedModel
 from serpenoid.drivers.servos.families import FAMILIES, DynamixelX
+from serpenoid.drivers.servos.port import Port
 from serpenoid.drivers.servos.tables import DYNAMIXEL_X as X
 from serpenoid.drivers.servos.timeout import MAX_MARGIN, AdaptiveTimeout
 from serpenoid.missions.rigs import load_rig
@@ -166,3 +168,43 @@ def test_a_homing_offset_and_a_reversal_move_into_the_rig_file(emulate_model, se
     assert (new.sign, new.offset) == (old.sign, pytest.approx(old.offset, abs=0.002))
     assert (servo[X.homing_offset], servo[X.drive_mode]) == (0, 0)
     assert path.read_text().startswith("# Mine.\n")
+
+
+@pytest.mark.parametrize("model", ["AX-12A", "STS3215"])
+def test_an_adapters_echo_is_no_servo(emulate_model, examine, model):
+    findings = examine(emulate_model(model, "echo").rig)
+    assert (findings[0], errors(findings)) == ("ok: found servos 1 to 4 at 1000000 baud", [])
+
+
+@pytest.mark.parametrize("echoes", [False, True])
+def test_a_reply_that_is_the_same_as_its_ping_is_no_echo(emulate_model, echoes):
+    emulator = emulate_model("AX-12A", *["echo"] * echoes)
+    emulator.servos[1].sense_health(5.0, 25)
+    emulator.servos[1].check_protections(0.0)  # Its error byte is now 1, as a ping's code is.
+    with closing(Port(emulator.rig.port, 1_000_000)) as port:
+        assert bus.Bus(port, emulator.servos[1].table).discover() == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
+    ("model", "finding"),
+    [
+        ("AX-12A", "error: servo 2 answers only pings, as its status return level is 0"),
+        ("STS3215", "warning: servo 2 confirms no write, as its status return level is 0"),
+    ],
+    ids=["pings", "reads"],
+)
+def test_a_low_status_return_level_is_named_and_fixed(emulate_model, examine, model, finding):
+    emulator = emulate_model(model)
+    servo, table = emulator.servos[1], emulator.servos[1].table
+    for register, value in ((table.save_lock, 0), (table.status_level, 0), (table.save_lock, 1)):
+        if register:
+            servo.write(register.address, register.pack(value))
+    assert [each for each in examine(emulator.rig) if not each.startswith("ok")] == [finding]
+    assert errors(examine(emulator.rig, fix=True)) == []
+    servo.reboot()
+    assert servo[table.status_level] == table.full_status_level
+
+
+def test_an_sts_s_cap_on_acceleration_is_reported(emulate_model, examine):
+    findings = examine(emulate_model("STS3215").rig)
+    assert "ok: each of servos 1 to 4 has 50 as its maximum acceleration" in "\n".join(findings)

@@ -109,6 +109,7 @@ def test_the_x_table_and_model_numbers_agree_with_robotis_own_files():
         "ID": table.id,
         "Homing Offset": table.homing_offset,
         "Shutdown": table.shutdown,
+        "Status Return Level": table.status_level,
         "Hardware Error Status": table.hardware_error,
         "Position P Gain": table.p_gains[0],
         "Bus Watchdog": table.watchdog,
