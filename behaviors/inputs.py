@@ -31,12 +31,18 @@ class Inputs:
         self.were_read = False
         """Whether the tree has read an input on this tick, and so may be waiting for one."""
         self.question: Question | None = None
-        """The question that the next answer is for."""
+        """The question that people are shown: the first that waited on this tick."""
+        self.replies: dict[int, bool] = {}
+        """The answers of people who were shown a question, by its number. They last one tick."""
 
-    @property
-    def is_asking(self) -> bool:
-        """Whether a question is waiting for its answer."""
-        return self.question is not None
+    def take_reply(self, question: Question) -> None:
+        """Make a person's reply to this question, if there is one, the next answer.
+
+        Only now does it enter `history`, and only if no other question is ahead. So a repeat of
+        the run, in which it is queued like any answer, gives it to the same question.
+        """
+        if question.number in self.replies and not self.answers and self.question is None:
+            self.set(ANSWER, self.replies.pop(question.number))
 
     def read(self, name: str) -> Any:
         """An input's value, or None while it is unknown."""

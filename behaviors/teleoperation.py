@@ -1,6 +1,6 @@
 """What passes between an operator and the `teleop` leaf, as `run.operator`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
@@ -37,6 +37,8 @@ class TeleopStatus(NamedTuple):
     can_climb: bool
     notice: str = ""
     """Why the last control did nothing, or stopped."""
+    is_on_pole: bool = False
+    """Whether the robot grips a pole, so that a ground gait after it could fail the mission."""
 
 
 @dataclass
@@ -47,3 +49,5 @@ class Operator:
     command: OperatorCommand = RELEASED
     status: TeleopStatus | None = None
     """Set by `teleop` for as long as it runs."""
+    chosen_gaits: dict[object, str] = field(default_factory=dict)
+    """The gait that they last chose in each `teleop`, with which it starts again."""

@@ -116,7 +116,8 @@ class Log(Succeed):
 class Ask(Leaf):
     """Asks a person, and succeeds on yes and fails on no. With nobody to answer, it fails at once.
 
-    The answer is the built-in input `answer`. Each one is used once.
+    The answer is the built-in input `answer`. Each one is used once. One that is given on the page
+    or in a terminal is only for the question that was shown.
     """
 
     shorthand = "question"
@@ -132,6 +133,7 @@ class Ask(Leaf):
         self._asked = Question(len(run.messages), self.question)
 
     def tick(self, run: Context) -> Status:
+        run.inputs.take_reply(self._asked)
         answer, inputs = run.signal(f"input.{ANSWER}"), run.inputs
         if answer is None and (inputs.is_attended or inputs.is_answer_staged):
             inputs.question = inputs.question or self._asked

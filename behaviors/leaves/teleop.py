@@ -26,7 +26,7 @@ class Teleop(Gait):
 
     shorthand = "gait"
     gait: Literal["sidewinding", "slither", "crawl", "rolling", "serpentine"] | None = None
-    """The gait to begin with. The default is the first of these that the robot has."""
+    """The gait until the operator picks one. The default is the robot's first of these."""
 
     @classmethod
     def why_unsuited(cls, robot: Robot) -> str | None:
@@ -40,8 +40,9 @@ class Teleop(Gait):
 
     def start(self, run: Context) -> None:
         robot, gaits = run.robot, drives_of(run.robot)
+        self._key = run.acting, self.gait
         self._status = TeleopStatus(
-            self.gait or gaits[0],
+            run.operator.chosen_gaits.get(self._key) or self.gait or gaits[0],
             gaits,
             can_look=Look.why_unsuited(robot) is None,
             can_climb=robot.has_feedback and not robot.undulates and bool(run.map.poles),
@@ -51,9 +52,6 @@ class Teleop(Gait):
         self._refused: type[Motion] | None = None
         """A motion that has failed. Its control must be let go before it is tried again."""
         hold_still(run)
-
-    def carry_on_from(self, run: Context, earlier: "Teleop") -> None:
-        self._choose_gait(run, earlier._status.gait)
 
     def tick(self, run: Context) -> Status:
         if not run.operator.is_present:
@@ -70,7 +68,8 @@ class Teleop(Gait):
             self._rest()
         else:
             self._move(run, wanted, command)
-        run.operator.status = self._status
+        is_on_pole = bool(run.command.grip or run.is_hanging())
+        run.operator.status = self._status._replace(is_on_pole=is_on_pole)
         return Status.SUCCESS if is_over else Status.RUNNING
 
     def stop(self, run: Context) -> None:
@@ -89,6 +88,7 @@ class Teleop(Gait):
 
     def _choose_gait(self, run: Context, gait: str) -> None:
         self._status = self._status._replace(gait=gait)
+        run.operator.chosen_gaits[self._key] = gait
         if type(self._motion) in DRIVES.values():  # So that the heading shows the new way ahead.
             self._change_to(run, DRIVES[gait])
 

@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...behaviors.context import Context
-from ...behaviors.inputs import ANSWER
+from ...behaviors.inputs import ANSWER, Question
 from ...drivers.driver import Driver
 from ..language.mission import Mission
 from ..language.variables import read_input
@@ -48,6 +48,7 @@ class InputFeed:
         self._may_race = not driver.is_real_time
         self._delivered_at = 0.0
         self._posted = deque[tuple[str, Any]](maxlen=_MAX_PER_TICK)
+        self._replies = deque[tuple[int, bool]](maxlen=_MAX_PER_TICK)
         self.remote = RemoteControl()
         """Takes an operator's steering."""
         self.playback: Callable[[Context], None] | None = None
@@ -56,6 +57,22 @@ class InputFeed:
     def post(self, name: str, value: Any) -> None:
         """Set an input before the next tick, to a value of its own type. Any thread may call it."""
         self._posted.append((name, value))
+
+    def reply(self, question: int, is_yes: bool) -> None:
+        """Answer the question of that number, and no other. Any thread may call it.
+
+        The reply is dropped unless that question is still the one shown on the next tick.
+        """
+        self._replies.append((question, is_yes))
+
+    def pending_inputs(self) -> dict[str, Any]:
+        """The values that have been posted, and that the next tick will set."""
+        return dict(self._posted.copy())
+
+    def open_question(self) -> Question | None:
+        """The question that waits, unless a reply is on its way. Call it between ticks."""
+        question = self._run.inputs.question
+        return None if question and question.number in dict(self._replies.copy()) else question
 
     def deliver(self) -> None:
         """Set the inputs that have arrived or are due. A bad one is logged, and ignored."""
@@ -74,6 +91,9 @@ class InputFeed:
             self._delivered_at = time.monotonic()
         while self._posted:
             inputs.set(*self._posted.popleft())
+        inputs.replies.clear()
+        while self._replies:
+            inputs.replies.setdefault(*self._replies.popleft())
         if self.remote.is_connected:
             inputs.is_attended = self._run.operator.is_present = True
             self._run.operator.command = self.remote.take()

@@ -4,9 +4,11 @@ from contextlib import closing
 
 import pytest
 
-from serpenoid.missions.runner import setup_of
+from serpenoid.missions import run
+from serpenoid.missions.runner import setup_of, simulator
 from serpenoid.missions.runtime import remote_control
 from serpenoid.missions.runtime.execution import Execution
+from serpenoid.missions.runtime.watcher import Watcher
 from serpenoid.missions.testing.fake_robot import FakeRobot
 from serpenoid.viewer.live.controls import Controls
 from serpenoid.viewer.live.operator_orders import Conflict
@@ -95,3 +97,56 @@ def test_a_second_click_does_not_answer_the_next_question(start):
             controls.submit(answer)
         execution.tick()
     assert (execution.ending, controls.state["question"]["text"]) == (None, "Go?")
+
+
+TWO_QUESTIONS = """
+    inputs: {alarm: false}
+    time_limit: 0.4 s
+    tree:
+      sequence: [{ask: Take a photo?}, {log: photo taken}]
+      interrupt:
+        when: input.alarm
+        do: {sequence: [{ask: Abandon the mission?}, {log: abandoned}], until: not input.alarm}
+"""
+
+
+class Clicks(Watcher):
+    """Gives one order after each tick. An answer is for the question that the page shows."""
+
+    def __init__(self, controls, *orders):
+        self.controls, self.orders = controls, list(orders)
+
+    def ticked(self, execution):
+        if order := self.orders and self.orders.pop(0):
+            shown = self.controls.state["question"] or {}
+            self.controls.submit(order | {"question": shown.get("number")})
+
+
+YES = {"do": "answer", "value": True}
+
+
+def alarm(value):
+    return {"do": "set", "name": "alarm", "value": value}
+
+
+def test_an_answer_is_only_for_the_question_that_was_shown_and_the_run_repeats(mission, serpenoid):
+    controls, wait = Controls(), [None] * 3
+    in_a_pause = {"do": "pause"}, *wait, YES, alarm(True), {"do": "resume"}
+    clicks = Clicks(controls, *in_a_pause, *wait, alarm(False), *wait, YES)
+    first = run(mission(TWO_QUESTIONS), driver=simulator, watchers=[controls, clicks], record="r")
+    assert first.log == ["Take a photo?", "Abandon the mission?", "Take a photo?", "photo taken"]
+    again = json.loads(serpenoid("repeat", "r", "--json").out)
+    assert (again["log"], again["ticks"]) == (first.log, first.ticks)
+
+
+def test_a_question_is_shown_again_if_another_got_ahead_of_its_answer(start):
+    controls, execution = start("""
+        inputs: {alarm: false}
+        tree: {parallel: [{sequence: [{idle: , until: input.alarm}, {ask: New?}]}, {ask: Old?}]}
+    """)
+    controls.submit(alarm(True))
+    for text in ("Old?", "New?", "Old?"):
+        assert controls.state["question"]["text"] == text
+        controls.submit(YES | {"question": controls.state["question"]["number"]})
+        execution.tick()
+    assert execution.ending.status == "success"

@@ -70,6 +70,7 @@ class Controls(Watcher):
             "breakpoints": sorted(self._breakpoints),
             "hit": self._hit,
             "question": self._operator_orders().question(),
+            "pending": execution.input_feed.pending_inputs(),
         }
         if state != self.state:
             self.state = state

@@ -3,7 +3,6 @@
 import threading
 from typing import Any
 
-from ...behaviors.inputs import ANSWER
 from ...behaviors.teleoperation import OperatorCommand
 from ...missions.records.format import Json
 from ...missions.runtime.execution import Execution
@@ -31,14 +30,15 @@ class OperatorOrders:
         self._lock = threading.Lock()
         self._latest = ("", 0)
         """The page that steered last, and the count of that order."""
-        self._asked = self._answered = 0
-        """The numbers of the question that waits, and of the last that was answered."""
+        self._asked: int | None = None
+        """The number of the question that waits for an answer."""
 
     def question(self) -> Json | None:
         """The question that waits for an answer. Call it after each tick, from the tick loop."""
-        question = self._run.inputs.question
-        self._asked = question.number if question else 0
-        return question._asdict() if question and question.number != self._answered else None
+        with self._lock:
+            question = self._feed.open_question()
+            self._asked = question and question.number
+        return question and question._asdict()
 
     def steer(self, page: str, count: int, seen: float, controls: Json) -> None:
         """Take a page's `count`th state of its controls, sent when it showed the time `seen`."""
@@ -66,10 +66,10 @@ class OperatorOrders:
     def answer(self, number: int, is_yes: bool) -> None:
         """Answer one question. A second click must not answer the next, which nobody has seen."""
         with self._lock:
-            if number != self._asked or number in (0, self._answered):
+            if number != self._asked:
                 raise Conflict("that question is no longer waiting")
-            self._answered = number
-            self._feed.post(ANSWER, is_yes)
+            self._asked = None
+            self._feed.reply(number, is_yes)
 
 
 def _read_command(controls: Json) -> OperatorCommand:

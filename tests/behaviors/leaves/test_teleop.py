@@ -135,6 +135,15 @@ def test_the_chosen_gait_outlasts_an_interrupt(steer):
     assert hold.run.operator.status.gait == "crawl"
 
 
+def test_the_chosen_gait_outlasts_a_handing_back_but_is_not_passed_to_another_node(steer):
+    hold = steer("tree: {sequence: [{teleop: slither, repeat: 2}, {teleop: slither}]}", FakeRobot)
+    hold(0.02, gait="crawl")
+    for gait in ("crawl", "slither"):
+        hold(0.02, hand_back=True)
+        hold(0.1)
+        assert hold.run.operator.status.gait == gait
+
+
 def test_with_nobody_there_it_fails_at_once(mission):
     summary = run(mission("tree: teleop"), driver=FakeRobot)
     assert summary.time == 0 and "nobody to steer" in summary.reason
