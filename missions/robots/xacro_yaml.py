@@ -49,7 +49,7 @@ def read_yaml(
 
         def flatten_mapping(self, node: yaml.MappingNode) -> None:
             super().flatten_mapping(node)
-            spend(len(node.value))  # Merges of merges can double in size at each line.
+            spend(len(node.value))  # In PyYAML 6.0, merges of merges double at each line.
 
         def construct_scalar(self, node: Any) -> str:
             return as_text(super().construct_scalar(node))
