@@ -9,6 +9,7 @@ operator does not queue behind a flood.
 import hmac
 import ipaddress
 import json
+import re
 import secrets
 import socket
 import socketserver
@@ -36,6 +37,8 @@ _CONNECTION_RATE, _ORDER_RATE = 50, 100
 """The most in a second. A new connection takes up to 2 ms of the interpreter from the tick."""
 _CLOSE_TIMEOUT = 3.0
 """Seconds that open pages get to receive the end of the run."""
+_HEARTBEAT_PERIOD = 0.25
+"""The longest that a page goes without a line, in s. It takes six times that for a lost run."""
 
 
 class Server(socketserver.ThreadingTCPServer):
@@ -54,6 +57,8 @@ class Server(socketserver.ThreadingTCPServer):
         self.spool, self.submit = Spool(), submit
         self.page = served_page().encode()
         self.token = secrets.token_urlsafe(16)
+        self.etag = f'"{secrets.token_hex(8)}"'
+        """Tells a page that reconnects whether it has found its own run, or a later one."""
         self._host = host.lower()
         self._address = ipaddress.ip_address(self.socket.getsockname()[0])
         self._connections = threading.BoundedSemaphore(_MAX_CONNECTIONS)
@@ -111,7 +116,10 @@ class Server(socketserver.ThreadingTCPServer):
 
 
 class _Handler(BaseHTTPRequestHandler):
-    """Answers GET / with the page, GET /run with its lines, and POST /control for an order."""
+    """Answers GET / with the page, GET /run with its lines, and POST /control for an order.
+
+    GET /run?from=N leaves out the first N bytes, and sends empty lines while there is no news.
+    """
 
     server: Server  # pyright: ignore[reportIncompatibleVariableOverride]
     timeout = 60
@@ -128,18 +136,23 @@ class _Handler(BaseHTTPRequestHandler):
     def do_GET(self) -> None:
         if not self._is_from_our_page():
             return
-        path = self.path.partition("?")[0]
+        path, _, query = self.path.partition("?")
         if path == "/":
             self._send_headers(HTTPStatus.OK, "text/html")
             self.wfile.write(self.server.page)
         elif path == "/run":
-            self._send_headers(HTTPStatus.OK, "application/x-ndjson")
-            self.connection.settimeout(None)  # A tab in the background may read nothing for long.
-            with closing(self.server.spool.read()) as blocks:
-                for block in blocks:
-                    self.wfile.write(block)
+            self._send_lines(query)
         else:
             self._answer(HTTPStatus.NOT_FOUND, "there is no such page")
+
+    def _send_lines(self, query: str) -> None:
+        spool, start = self.server.spool, re.fullmatch(r"from=([0-9]{1,15})", query)
+        self._send_headers(HTTPStatus.OK, "application/x-ndjson", {"ETag": self.server.etag})
+        self.connection.settimeout(None)  # A tab in the background may read nothing for long.
+        blocks = spool.read(int(start[1]), _HEARTBEAT_PERIOD) if start else spool.read()
+        with closing(blocks):
+            for block in blocks:
+                self.wfile.write(block)
 
     def do_POST(self) -> None:
         length = self.headers.get("Content-Length", "")

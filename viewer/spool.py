@@ -1,4 +1,4 @@
-"""The lines for the page, kept so that any browser can read them from the start at its own pace."""
+"""The lines for the page, kept so that any browser can read them from any point at its own pace."""
 
 import tempfile
 import threading
@@ -52,26 +52,31 @@ class Spool:
             if self._file is not None:
                 self._file.close()
 
-    def read(self) -> Generator[bytes, None, None]:
-        """Yield the stream from its start, in blocks, waiting for more until it is complete."""
+    def read(self, offset: int = 0, patience: float | None = None) -> Generator[bytes, None, None]:
+        """Yield the stream from a byte on, in blocks, waiting for more until it is complete.
+
+        An empty line is yielded whenever nothing has been added for `patience` seconds.
+        """
         with self._changed:
             self._readers += 1
             self.expects_reader = False
         try:
-            offset = 0
-            while block := self._read_block(offset):
-                yield block
-                offset += len(block)
+            while (block := self._read_block(offset, patience)) != b"":
+                yield block or b"\n"
+                offset += len(block or b"")
         finally:
             with self._changed:
                 self._readers -= 1
                 self._changed.notify_all()
 
-    def _read_block(self, offset: int) -> bytes:
+    def _read_block(self, offset: int, timeout: float | None) -> bytes | None:
+        """The next block, which is empty at the end. None if it has not come in time."""
         with self._changed:
-            self._changed.wait_for(
-                lambda: self._is_complete or offset < self._bytes_in_file + len(self._overflow)
-            )
+            if not self._changed.wait_for(
+                lambda: self._is_complete or offset < self._bytes_in_file + len(self._overflow),
+                timeout,
+            ):
+                return None
             if self._file is not None and offset < self._bytes_in_file:
                 self._file.seek(offset)
                 return self._file.read(min(_READ_BYTES, self._bytes_in_file - offset))

@@ -1,10 +1,12 @@
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
 
 from serpenoid.drivers.paced import PacedDriver
+from serpenoid.missions import run
 from serpenoid.missions.runner import setup_of
 from serpenoid.missions.runtime.execution import Execution
 from serpenoid.missions.testing.fake_robot import FakeRobot
@@ -29,17 +31,25 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Open a page. The test fails if it logs an error, or asks for anything from elsewhere."""
+    """Open a page. The test fails if it logs an error, or asks for anything from elsewhere.
+
+    The browser logs each request that is refused or cut off, unless it `may_fail_to_load`.
+    """
     from playwright.sync_api import expect
 
     expect.set_options(timeout=30_000)
     problems, pages = [], []
 
-    def visit(url, **options):
+    def visit(url, may_fail_to_load=False, **options):
+        def note(message):
+            is_allowed = may_fail_to_load and message.text.startswith("Failed to load resource")
+            if message.type == "error" and not is_allowed:
+                problems.append(message.text)
+
         page = browser.new_page(**{"viewport": {"width": 1440, "height": 900}} | options)
         own = ("data:", url.partition("#")[0])
         page.on("request", lambda each: each.url.startswith(own) or problems.append(each.url))
-        page.on("console", lambda each: each.type != "error" or problems.append(each.text))
+        page.on("console", note)
         page.on("pageerror", lambda error: problems.append(error.stack))
         page.goto(url)
         expect(page.locator("#state")).not_to_have_text("Loading…")
@@ -50,6 +60,15 @@ def visit(browser):
     for page in pages:
         page.close()
     assert problems == []
+
+
+@pytest.fixture
+def record_of(mission, tmp_path):
+    def record_of(text, watchers=(), **options):
+        loaded = mission(text, **options)
+        return run(loaded, driver=FakeRobot, watchers=watchers, record=tmp_path / "r.mcap").record
+
+    return record_of
 
 
 @pytest.fixture
@@ -67,17 +86,22 @@ def replay(visit, tmp_path):
 @pytest.fixture
 def live():
     """Start a mission on a thread, paused and in real time, as `run --view --paused` does."""
-    controls, executions = Controls(paused=True), []
-    with Server(submit=controls.submit) as server, ThreadPoolExecutor() as pool:
+    with ExitStack() as runs:
 
-        def live(mission):
+        def live(mission, port=0):
+            stack, controls = runs.enter_context(ExitStack()), Controls(paused=True)
+            server = stack.enter_context(Server(port=port, submit=controls.submit))
             watchers = [controls, Feed(server.spool, controls)]
-            executions.append(
-                Execution(mission, PacedDriver(FakeRobot(setup_of(mission))), watchers)
+            execution = Execution(mission, PacedDriver(FakeRobot(setup_of(mission))), watchers)
+            ending = stack.enter_context(ThreadPoolExecutor()).submit(execution.run_to_end)
+            stack.callback(execution.abort, "the test is over")
+            return SimpleNamespace(
+                url=server.url,
+                server=server,
+                execution=execution,
+                run=execution.run,
+                summary=ending.result,
+                close=stack.close,
             )
-            ending = pool.submit(executions[-1].run_to_end)
-            return SimpleNamespace(url=server.url, run=executions[-1].run, summary=ending.result)
 
         yield live
-        for execution in executions:
-            execution.abort("the test is over")

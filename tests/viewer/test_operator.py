@@ -115,3 +115,39 @@ def test_the_page_answers_sets_inputs_and_picks_a_point_and_text_stays_text(live
     page.get_by_label("go", exact=True).check()
     assert going.summary(60).log == [MARKUP, "Again?", MARKUP]
     expect(page.locator("img")).to_have_count(0)
+
+
+def test_a_switch_that_is_ticked_by_key_hands_over_and_says_why_it_keeps_the_robot(
+    live, visit, mission
+):
+    going = live(
+        mission("""
+            inputs: {manual: false}
+            tree:
+              idle:
+              interrupt: {when: input.manual, do: {teleop: , until: not input.manual}}
+        """)
+    )
+    page, operator = visit(going.url, **SMALL), going.run.operator
+    page.get_by_role("button", name="Resume").click()
+    page.get_by_label("manual", exact=True).press("Space")
+    expect(page.locator("#driving")).to_be_visible()
+    page.keyboard.down("w")
+    eventually(lambda: operator.command.forward == 1)
+    page.keyboard.up("w")
+
+    page.get_by_role("button", name="Hand back").click()
+    expect(page.locator("#driving .warning")).to_contain_text("input.manual is still true")
+    page.keyboard.press("Space")
+    expect(page.locator("#state")).to_have_text("Paused")
+    expect(page.get_by_label("manual", exact=True)).to_be_checked()
+
+
+def test_on_a_pole_the_page_warns_before_the_robot_is_handed_back(live, visit, mission):
+    going = live(mission("tree: {sequence: [teleop, idle]}"))
+    page = visit(going.url, **SMALL)
+    page.get_by_role("button", name="Resume").click()
+    expect(page.locator("#driving")).to_be_visible()
+    expect(page.locator("#driving .warning")).to_be_hidden()
+    going.run.readers["ekf.gripping"] = lambda: True
+    expect(page.locator("#driving .warning")).to_contain_text("on a pole")

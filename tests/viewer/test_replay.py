@@ -14,7 +14,6 @@ from serpenoid.core.quantities.kinds import show
 from serpenoid.missions import load, read_record, run
 from serpenoid.missions.language.svg import as_svg
 from serpenoid.missions.runtime.watcher import Watcher
-from serpenoid.missions.testing.fake_robot import FakeRobot
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -38,15 +37,6 @@ def rescue(tmp_path_factory):
     return run(load("rescue"), record=tmp_path_factory.mktemp("rescue") / "rescue.mcap").record
 
 
-@pytest.fixture
-def record_of(mission, tmp_path):
-    def record_of(text, watchers=(), **options):
-        loaded = mission(text, **options)
-        return run(loaded, driver=FakeRobot, watchers=watchers, record=tmp_path / "r.mcap").record
-
-    return record_of
-
-
 def seek(page, time):
     page.fill("#clock", str(time))
     page.keyboard.press("Enter")
@@ -65,17 +55,19 @@ def picture(page, selector):
 def test_the_running_nodes_match_the_record_at_every_stage(replay, rescue, tmp_path):
     record, page = read_record(rescue), replay(rescue, viewport={"width": 800, "height": 600})
     starts = sorted({change.time for change in record.changes if change.status == "running"})
-    tips = set()
+    tips = ""
     for time in [*starts, *(round(start - 0.02, 2) for start in starts[1:])]:
         latest = {change.path: change.status for change in record.changes if change.time <= time}
         seek(page, time)
         rows = page.locator(".row").evaluate_all("(rows) => rows.map((row) => ({...row.dataset}))")
         assert [row["status"] for row in rows] == [latest.get(row["path"], "idle") for row in rows]
         deepest = max((path for path, status in latest.items() if status == "running"), key=len)
-        assert page.get_attribute(".row.tip", "data-path") == deepest
+        # A bundled subtree is folded, and its row names the leaf that runs inside.
+        assert f"{deepest}/".startswith(page.get_attribute(".row.tip", "data-path") + "/")
         expect(page.locator(".row.tip")).to_be_in_viewport(ratio=0.9)
-        tips.add(page.inner_text(".row.tip .label"))
-    assert tips >= {"conical_sidewinding", "turn_in_place", "pole_climb", "look around"}
+        tips += page.inner_text(".row.tip")
+    for leaf in ("conical_sidewinding", "turn_in_place", "pole_climb", "look around"):
+        assert leaf in tips
     assert (tmp_path / "page.html").stat().st_size < 3e6
 
 
@@ -121,13 +113,34 @@ def test_a_subtree_folds_and_says_what_runs_inside_it(replay, rescue):
         page.locator(f"[data-path{how}]")
         for how in ("='sequence/follow_path'", "^='sequence/follow_path/'")
     )
+    subtree.locator(".twisty").click()
     leaf = page.inner_text(".row.tip .label")
+    assert leaf != "follow_path"
     subtree.locator(".twisty").click()
     expect(inside).to_have_count(0)
     expect(subtree).to_contain_text(leaf)
     subtree.click()
     page.keyboard.press("Enter")
     expect(inside.first).to_be_visible()
+
+
+def test_a_bundled_subtree_stays_folded_so_that_the_users_own_nodes_stay_in_view(replay, record_of):
+    page = replay(
+        record_of("""
+            time_limit: 1 s
+            tree:
+              sequence:
+                - {go_to: {to: [0, 3]}, finally: {log: done}}
+                - go_to: {to: [0, 0]}
+        """),
+        "#t=0.5",
+    )
+    labels = page.locator(".row .label")
+    expect(labels).to_have_count(5)
+    expect(labels).to_contain_text(["sequence", "go_to", "log", "go_to"])
+    expect(page.locator(".row.tip .details")).to_contain_text("›")
+    page.locator(".row.tip .twisty").click()  # It opens down to the running leaf.
+    expect(page.locator(".row.tip")).not_to_have_attribute("aria-expanded", re.compile("."))
 
 
 def test_a_failed_run_opens_at_the_failure_and_says_why(replay, record_of):
@@ -476,6 +489,19 @@ def test_the_video_plays_and_has_a_frame_for_each_thirtieth_of_a_second(replay, 
     }"""
     with browser.new_page() as player:
         assert player.evaluate(play, base64.b64encode(path.read_bytes()).decode()) == 0.5
+
+
+def test_the_video_holds_all_that_was_framed(replay, record_of):
+    page = replay(record_of("tree: {wait: 0.1 s}"), viewport={"width": 1900, "height": 600})
+    page.get_by_role("button", name="Above").click()
+    view = ".view:first-child canvas"
+    head = find_colour(page, view, "head")[1]
+    page.drag_and_drop(view, view, source_position=head, target_position=head | {"x": 90})
+    assert find_colour(page, view, "head")[1]["x"] < 100
+    page.get_by_label("Save a video").click()
+    path = saved(page, page.get_by_role("button", name="Save", exact=True))
+    frame = cv2.VideoCapture(str(path)).read()[1]
+    assert (np.abs(frame - np.array([0x2F, 0x64, 0xF0])).sum(axis=2) < 90).any()  # The head.
 
 
 def test_the_doubt_in_the_position_is_a_circle_once_it_is_large_enough(replay, record_of):

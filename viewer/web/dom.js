@@ -26,6 +26,12 @@ function filled(element, attributes, children) {
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
+/** Whether a key is meant for a dialog, or for a field that takes letters and arrows. */
+export function isTyping({ target }) {
+  const isField = target.matches("input:not([type=checkbox]), select");
+  return isField || Boolean(document.querySelector("dialog[open]"));
+}
+
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }

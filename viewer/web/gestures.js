@@ -34,6 +34,23 @@ export function onDrag(element, move) {
   });
 }
 
+/**
+ * Calls `move(event)` where the pointer is put, and as it is dragged. A finger must first tap or
+ * go sideways, since it may only have landed here to scroll the page.
+ */
+export function onScrub(element, move) {
+  let [down, isScrubbing] = [null, false];
+  element.addEventListener("pointerdown", (event) => {
+    [down, isScrubbing] = [event, event.pointerType === "mouse"];
+  });
+  onDrag(element, (event) => {
+    const [across, up] = [event.clientX - down.clientX, event.clientY - down.clientY].map(Math.abs);
+    isScrubbing ||= across > Math.max(up, CLICK_SLACK);
+    if (isScrubbing) move(event);
+  });
+  onClick(element, (event) => isScrubbing || move(event));
+}
+
 /** Calls `zoom(factor, x, y)` for the wheel or a pinch, with the place that should stand still. */
 export function onZoom(element, zoom) {
   const onWheel = (event) => {

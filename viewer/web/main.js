@@ -2,7 +2,7 @@
 
 import { Charts } from "./charts/charts.js";
 import { Run } from "./data/run.js";
-import { readLines } from "./data/stream.js";
+import { Stream } from "./data/stream.js";
 import { Inspector } from "./inspector/inspector.js";
 import { Driving } from "./operator/driving.js";
 import { Inputs } from "./operator/inputs.js";
@@ -39,18 +39,26 @@ function build({ mission, live }) {
 
 /** A replay opens where its link says, or else at what went wrong. */
 function openReplay(player) {
+  const { fatal } = player.run.failures;
   if (link.has("t")) player.seek(Number(link.get("t")) || 0);
-  else if (player.run.failedNode) player.seek(player.run.end);
+  else if (fatal) player.seek(fatal.time);
   if (link.has("node"))
     player.select(player.run.nodes.find(({ path }) => path === link.get("node")));
 }
 
+// The links of two runs on one port differ only after the #, so the browser loads nothing itself.
+addEventListener("hashchange", () => location.reload());
+
 let player;
+
+function take(line) {
+  if (player) player.take(line);
+  else player = build(line);
+  return player.run;
+}
+
 try {
-  for await (const line of readLines()) {
-    if (player) player.take(line);
-    else player = build(line);
-  }
+  await new Stream(take, () => player.changed()).readAll();
 } catch (error) {
   if (!player)
     document.getElementById("state").textContent = `Cannot load the run: ${error.message}`;

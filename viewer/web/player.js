@@ -25,8 +25,13 @@ export class Player {
   /** The node that the inspector shows. */
   get inspected() {
     const { run, time } = this;
-    const failedNode = time >= run.end ? run.failedNode : null;
-    return this.selected ?? failedNode ?? run.busyAt(time)[0] ?? run.nodes[0];
+    return this.selected ?? this.blamed ?? run.busyAt(time)[0] ?? run.nodes[0];
+  }
+
+  /** The node that ended the run, while the cursor is at its failure or at the end. Else null. */
+  get blamed() {
+    const { run, time } = this;
+    return time >= run.end || time === run.failures.fatal?.time ? run.blamedAt(time) : null;
   }
 
   take(stretch) {
@@ -75,14 +80,12 @@ export class Player {
     if (time !== undefined) this.stopAt(time);
   }
 
-  /** To what ended the run, and from there round the failures that it recovered from. */
+  /** To what ended the run, and from there round the failures that it got past. */
   jumpToFailure() {
-    const { failures, failedNode } = this.run;
-    const next = failures.find(({ time }) => time > this.time) ?? failures[0];
-    const isTouring = failures.some(
-      ({ time, node }) => time === this.time && node === this.selected,
-    );
-    const chosen = failedNode && !isTouring ? failures.at(-1) : next;
+    const { list, fatal } = this.run.failures;
+    const here = list.indexOf(this.run.failures.at(this.selected, this.time));
+    const ahead = list.find(({ time }) => time >= this.time);
+    const chosen = (here < 0 ? (fatal ?? ahead) : list[here + 1]) ?? list[0];
     if (!chosen) return;
     this.stopAt(chosen.time);
     this.select(chosen.node);

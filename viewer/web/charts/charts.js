@@ -1,7 +1,7 @@
 // The timeline and the plots, which share one axis and one cursor.
 
 import { el, setText } from "../dom.js";
-import { onClick, onDrag } from "../gestures.js";
+import { onClick, onScrub } from "../gestures.js";
 import { Axis } from "./axis.js";
 import { Plot } from "./plot.js";
 import { Timeline } from "./timeline.js";
@@ -90,7 +90,7 @@ export class Charts {
     const { player, axis } = this;
     const timeOf = (event) =>
       axis.time(event.clientX - canvas.element.getBoundingClientRect().left, canvas.width);
-    onDrag(canvas.element, (event) =>
+    onScrub(canvas.element, (event) =>
       player.stopAt(Math.min(Math.max(timeOf(event), axis.start), axis.end)),
     );
     canvas.element.addEventListener("dblclick", () => {
@@ -143,7 +143,7 @@ function firstPlots(run) {
   const hasPoles = Object.keys(run.mission.world.poles).length > 0;
   if (run.nodes.every(({ type }) => type === "teleop")) return ["joints.angle"];
   const wanted = [
-    ...(run.failedNode ? tested(run.failedNode) : []),
+    ...(run.failures.fatal ? tested(run.failures.fatal.node) : []),
     ...[...new Set(numbers)].slice(0, 1),
     ...(hasPoles ? ["robot.height", "ekf.amplitude"] : ["los.cross_track"]),
     "robot.speed",

@@ -1,6 +1,7 @@
-// Which subtree and which leaf ran when, under a ruler that marks failures and log lines.
+// What ran and what was suspended when, under a ruler that marks failures and log lines.
 
 import { Canvas, colour } from "../canvas.js";
+import { isUnfinished } from "../data/nodes.js";
 import { indexAt } from "../data/series.js";
 import { showTime } from "../data/show.js";
 import { el } from "../dom.js";
@@ -9,14 +10,14 @@ import { LEFT } from "./axis.js";
 const RULER = 22;
 const LANE = 20;
 const MARKS = 12;
-const MOST_LANES = { stages: 2, leaves: 4 };
+const MOST_LANES = { stages: 2, leaves: 4, suspended: 2 };
 
 export class Timeline {
   /** Each is a list of lanes, and a lane is a list of spans that do not overlap. */
-  #lanes = { stages: [], leaves: [[]] };
+  #lanes = { stages: [], leaves: [[]], suspended: [] };
   /** The spans of leaves that answered at once. */
   #instants = [];
-  #placed = 0;
+  #placed = { spans: 0, suspensions: 0 };
 
   constructor(player, axis) {
     Object.assign(this, { player, axis, canvas: new Canvas("Timeline", () => player.changed()) });
@@ -25,15 +26,16 @@ export class Timeline {
   }
 
   get #rows() {
-    return [...this.#lanes.stages, ...this.#lanes.leaves];
+    return Object.values(this.#lanes).flat();
   }
 
   update() {
-    const { spans } = this.player.run;
+    const { spans, suspensions } = this.player.run;
     const fresh = spans
-      .slice(this.#placed)
+      .slice(this.#placed.spans)
+      .concat(suspensions.slice(this.#placed.suspensions))
       .sort((a, b) => a.time - b.time || a.node.id - b.node.id);
-    this.#placed = spans.length;
+    this.#placed = { spans: spans.length, suspensions: suspensions.length };
     for (const span of fresh) this.#place(span);
     if (this.names.children.length !== this.#rows.length + 1) this.#layOut();
     this.canvas.draw(this.axis.key, (...surface) => this.#paint(...surface));
@@ -66,30 +68,28 @@ export class Timeline {
   #place(span) {
     const { node } = span;
     if (span.end === span.time) {
-      if (node.isLeaf) this.#instants.push(span);
+      if (node.isLeaf && !isUnfinished(span.status)) this.#instants.push(span);
       return;
     }
-    const group = node.isLeaf
-      ? "leaves"
-      : node.role === "subtree" || node.isNamed
-        ? "stages"
-        : null;
+    const group = groupOf(span);
     if (!group) return;
     const lanes = this.#lanes[group];
     const free = lanes.find((lane) => !lane.length || lane.at(-1).end <= span.time);
     if (free) free.push(span);
     else if (lanes.length < MOST_LANES[group]) lanes.push([span]);
-    else if (node.role === "gait") lanes.at(-1).push(span); // What moves the robot is never left out.
+    // What moves the robot is never left out.
+    else if (group === "leaves" && node.role === "gait") lanes.at(-1).push(span);
   }
 
   #layOut() {
     const name = (text, height) =>
       Object.assign(el(".dim", {}, text), { style: `height: ${height}px` });
     const names = (text, lanes) => lanes.map((_, n) => name(n ? "" : text, LANE));
-    const { stages, leaves } = this.#lanes;
+    const { stages, leaves, suspended } = this.#lanes;
     this.names.replaceChildren(
       ...names("subtrees", stages),
       ...names("leaves", leaves),
+      ...names("suspended", suspended),
       name("instant leaves", MARKS),
     );
     this.names.style.paddingTop = `${RULER}px`;
@@ -120,7 +120,7 @@ export class Timeline {
       context.fill(new Path2D(`M${x - 4} ${RULER - 7}h8l-4 7z`));
     };
     this.#paintMarks(context, width, run.events.log, pin("dim"));
-    this.#paintMarks(context, width, run.failures, pin("failure"));
+    this.#paintMarks(context, width, run.failures.list, pin("failure"));
     context.clearRect(0, 0, LEFT - 4, height);
   }
 
@@ -145,7 +145,8 @@ export class Timeline {
     const length =
       Math.min(this.axis.x(Math.min(end, this.player.run.end), width), width + 4) - left;
     if (length < 0) return;
-    context.fillStyle = colour(node.isLeaf ? node.hue : "stage");
+    const [shade, ink] = coloursOf(node, status);
+    context.fillStyle = colour(shade);
     if (length < 4) return context.fillRect(left, top + 1, Math.max(length, 1), LANE - 2);
     context.beginPath();
     context.roundRect(left, top + 1, length - 1, LANE - 2, 3);
@@ -158,7 +159,20 @@ export class Timeline {
     while (label.length > 2 && context.measureText(label).width > length - 12)
       label = `${label.slice(0, -2)}…`;
     if (label !== node.label && label.length < 6) return;
-    context.fillStyle = colour(node.isLeaf ? "on-hue" : "ink");
+    context.fillStyle = colour(ink);
     context.fillText(label, left + 6, top + LANE / 2 + 0.5);
   }
+}
+
+/** The lanes that a span belongs in. A plain composite has none. */
+function groupOf({ node, status }) {
+  if (status === "suspended") return "suspended";
+  if (node.isLeaf) return "leaves";
+  return node.role === "subtree" || node.isNamed ? "stages" : null;
+}
+
+/** Of a bar, and of its label. */
+function coloursOf(node, status) {
+  if (status === "suspended") return ["suspension", "ink"];
+  return node.isLeaf ? [node.hue, "on-hue"] : ["stage", "ink"];
 }

@@ -6,11 +6,17 @@ const HUES = 8;
 /** How the reason begins when a condition is not met. An older record marks guards no other way. */
 const GUARD_REASON = /^(check|require|while|invert): |^\w+ (does not hold|is unknown) at /;
 
+export function isUnfinished(status) {
+  return status === "running" || status === "suspended";
+}
+
 export class TreeNode {
   children = [];
-  /** Each answer that it gave: `{time, status, reason, isDeclined}`. */
+  /** Each answer that it gave: `{time, status, reason, isDeclined, cause}`. */
   changes = [];
-  /** Each stretch for which it ran: `{time, end, status}`. `end` is Infinity until it is known. */
+  /** The times at which it started. To carry on after an interrupt is not to start. */
+  starts = [];
+  /** Each stretch for which it ran or was suspended: `{time, end, status}`. `end` may be Infinity. */
   spans = [];
   /** How many nodes it stands for: itself and all below it. */
   size = 1;
@@ -29,6 +35,10 @@ export class TreeNode {
 
   statusAt(time) {
     return lastAt(this.changes, time)?.status ?? "idle";
+  }
+
+  startAt(time) {
+    return lastAt(this.starts, time);
   }
 
   /** Whether a failure at its first tick is only a guard's no: its own, or one that it passes on. */
@@ -50,7 +60,7 @@ export class TreeNode {
   isLeftOver(time, ahead) {
     if (this.handler && this.statusAt(time) === "running") return false;
     if (this.parent.type === "parallel" || this.parent.type === "race") return false;
-    return lastAt(this.changes, time)?.time < lastAt(ahead.spans, time).time;
+    return lastAt(this.changes, time)?.time < ahead.startAt(time);
   }
 
   *lineage() {

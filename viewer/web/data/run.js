@@ -1,11 +1,13 @@
 // All that is known of a run, which grows by a stretch of time at once.
 
+import { Failures } from "./failures.js";
 import { Joints } from "./joints.js";
-import { buildTree } from "./nodes.js";
+import { buildTree, isUnfinished } from "./nodes.js";
 import { Poses } from "./poses.js";
 import { Series, lastAt } from "./series.js";
 
 const TOPICS = "log inputs variables path detour threats controls teleop travel".split(" ");
+const NO_CONTROLS = { paused: false, breakpoints: [], hit: null, pending: {} };
 
 export class Run {
   /** Of each tick. */
@@ -18,14 +20,17 @@ export class Run {
   events = Object.fromEntries(TOPICS.map((topic) => [topic, []]));
   /** The times at which any node changed. */
   changeTimes = [];
-  /** Every node's spans, in the order of their starts. */
+  /** The spans in which nodes ran, in the order of their starts. */
   spans = [];
-  /** `{time, node, reason}` for each failure of something that was running. The run's is last. */
-  failures = [];
+  /** The spans in which an interrupt held a node, and so all that ran below it. */
+  suspensions = [];
+  failures = new Failures();
+  /** How many times each input has been set. */
+  inputCounts = new Map();
   summary = null;
-  /** The node that ended the run, unless it succeeded. */
-  failedNode = null;
   isSimulated = false;
+  /** The connection to a live run has gone silent. */
+  isLost = false;
   /** Nothing more will arrive. */
   isOver = false;
   /** Goes up with each stretch. */
@@ -44,7 +49,13 @@ export class Run {
   }
 
   get controls() {
-    return this.events.controls.at(-1) ?? { paused: false, breakpoints: [], hit: null };
+    return this.events.controls.at(-1) ?? NO_CONTROLS;
+  }
+
+  /** The node to blame for the run's end, from the time of its failure on. Else null. */
+  blamedAt(time) {
+    const { fatal } = this.failures;
+    return fatal && time >= fatal.time ? fatal.node : null;
   }
 
   /** The series of that name: a signal's, or else a joint's. */
@@ -55,8 +66,7 @@ export class Run {
   /** A node's status, or `declined` for a guard's no, unless that is what ended the run. */
   lookOf(node, time) {
     const change = lastAt(node.changes, time);
-    const isEnding =
-      time >= this.end && this.failedNode && [...this.failedNode.lineage()].includes(node);
+    const isEnding = [...(this.blamedAt(time)?.lineage() ?? [])].includes(node);
     return change?.isDeclined && !isEnding ? "declined" : (change?.status ?? "idle");
   }
 
@@ -67,7 +77,7 @@ export class Run {
   /** The ends of the running branches. */
   busyAt(time, node = this.nodes[0]) {
     const status = node.statusAt(time);
-    if (status !== "running" && status !== "suspended") return [];
+    if (!isUnfinished(status)) return [];
     const below = node.children.flatMap((child) => this.busyAt(time, child));
     return below.length || status === "suspended" ? below : [node];
   }
@@ -80,11 +90,13 @@ export class Run {
     }
     this.#addGait(gait);
     this.joints.add(joints);
-    for (const change of changes) this.#addChange(...change);
+    this.#addChanges(changes);
     for (const [topic, each] of Object.entries(events)) {
       for (const event of each) this.events[topic]?.push(event);
     }
     for (const event of events.variables ?? []) this.#addVariables(event);
+    for (const { name } of events.inputs ?? [])
+      this.inputCounts.set(name, (this.inputCounts.get(name) ?? 0) + 1);
     aim.time.forEach((time, n) => this.aims.push({ time, point: aim.point?.[n] }));
     this.poses.add(poses, (time) => this.busyAt(time).find(({ role }) => role === "gait")?.hue);
     this.isSimulated ||= simulated;
@@ -120,45 +132,41 @@ export class Run {
     }
   }
 
+  #addChanges(changes) {
+    const spans = changes.map((change) => this.#addChange(...change)).filter(Boolean);
+    for (const span of spans) {
+      const above = lastAt(span.node.parent?.changes, span.time);
+      if (span.status !== "suspended") this.spans.push(span);
+      else if (above?.status !== "suspended" || above.time < span.time) this.suspensions.push(span);
+    }
+  }
+
+  /** Returns the span that the change begins, if it begins one. */
   #addChange(time, id, status, reason) {
     const node = this.nodes[id];
-    const wasRunning = node.changes.at(-1)?.status === "running";
-    const wasSuspended = node.changes.at(-1)?.status === "suspended";
-    const isInstant = !wasRunning && !wasSuspended;
-    const isDeclined = status === "failure" && isInstant && node.declines(time, reason ?? "");
+    const before = node.changes.at(-1)?.status;
+    const wasGoing = isUnfinished(before);
+    const isDeclined = status === "failure" && !wasGoing && node.declines(time, reason ?? "");
     node.changes.push({ time, status, reason, isDeclined });
+    if (!wasGoing) node.starts.push(time);
     if (time !== this.changeTimes.at(-1)) this.changeTimes.push(time);
-    if (wasSuspended && (status === "suspended" || status === "halted")) return;
-    if (!wasRunning) {
-      const span = { node, time, end: Infinity, status, isDeclined };
-      node.spans.push(span);
-      this.spans.push(span);
+    this.failures.note(node, node.changes.at(-1), wasGoing);
+
+    if (wasGoing && status === before) return null;
+    if (wasGoing) node.spans.at(-1).end = time;
+    if (before === "running" && !isUnfinished(status)) {
+      Object.assign(node.spans.at(-1), { status, reason });
+      return null;
     }
-    if (status !== "running") Object.assign(node.spans.at(-1), { end: time, status, reason });
-    // Children come first, and their parents only pass the failure on.
-    const hasFailed = status === "failure" ? !isInstant : status === "running" && reason;
-    if (hasFailed && this.failures.at(-1)?.time !== time) {
-      this.failures.push({ time, node: deepestFailure(node, time), reason });
-    }
+    if (wasGoing && status === "halted") return null;
+    const end = isUnfinished(status) ? Infinity : time;
+    node.spans.push({ node, time, end, status, reason, isDeclined });
+    return node.spans.at(-1);
   }
 
   #addSummary(summary) {
     this.summary = summary;
     this.end = Math.max(this.end, summary.time);
-    if (summary.status === "success") return;
-    this.failedNode =
-      this.nodes.find(({ path }) => path === summary.failed_node?.path) ?? this.nodes[0];
-    if (this.failures.at(-1)?.time === this.end) this.failures.pop();
-    this.failures.push({ time: this.end, node: this.failedNode, reason: summary.reason });
+    this.failures.conclude(summary, this.nodes, this.end);
   }
-}
-
-/** The deepest node that has just failed for the same reason, such as a guard in a sequence. */
-function deepestFailure(node, time) {
-  const { reason } = node.changes.at(-1);
-  const child = node.children.findLast(({ changes }) => {
-    const last = changes.at(-1);
-    return last?.time === time && last.reason && reason.startsWith(last.reason);
-  });
-  return child ? deepestFailure(child, time) : node;
 }

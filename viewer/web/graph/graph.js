@@ -60,7 +60,7 @@ export class Graph {
     else if (tip !== this.#followed) this.#reveal(tip);
     [this.#followed, this.#selected] = [tip, selected];
 
-    const moment = [indexAt(run.changeTimes, time), time >= run.end && run.failedNode?.id];
+    const moment = [indexAt(run.changeTimes, time), player.blamed?.id];
     const marks = [inspected.id, selected?.id, run.isGoing && run.controls.breakpoints];
     const key = [moment, marks, Object.values(this.#view), this.#folds].join(" ");
     canvas.draw(key, (context, width, height) => {
@@ -87,9 +87,9 @@ export class Graph {
   }
 
   #describeBoxes() {
-    const { run, time, selected } = this.player;
+    const { run, time, selected, blamed } = this.player;
     const tips = new Set(run.busyAt(time).map((node) => this.folding.standIn(node)));
-    if (run.failedNode && time >= run.end) tips.add(this.folding.standIn(run.failedNode));
+    if (blamed) tips.add(this.folding.standIn(blamed));
     for (const [node, box] of this.#layout.boxes) {
       box.x = box.home;
       box.look = run.lookOf(node, time);

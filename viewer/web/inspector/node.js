@@ -50,9 +50,12 @@ function section(title, content, file) {
   return content.length ? [el(file ? "h3.file" : "h3", { title: file }, title), ...content] : [];
 }
 
+function placeOf({ file, lines }) {
+  return `${file.split(/[\\/]/).at(-1)}:${lines[0]}`;
+}
+
 function source(player, node, prefix = "") {
-  const title = `${prefix}${node.file.split(/[\\/]/).at(-1)}:${node.lines[0]}`;
-  return section(title, sourceOf(player.run.mission, node), node.file);
+  return section(prefix + placeOf(node), sourceOf(player.run.mission, node), node.file);
 }
 
 function heading(player, robot, live, node) {
@@ -82,12 +85,17 @@ function heading(player, robot, live, node) {
   );
 }
 
+/** The failure to show at the cursor. With a `finally`, the node itself reports it only later. */
+function failureOf({ run, time }, node) {
+  return node === run.blamedAt(time) ? run.failures.fatal : run.failures.at(node, time);
+}
+
 function reason(player, live, node) {
   const { run } = player;
   return live(el("p.reason", {}, el("span.dim"), el("span")), (element) => {
-    const isEnding = node === run.failedNode && player.time >= run.end;
-    const last = isEnding ? run.failures.at(-1) : node.lastReasonAt(player.time);
-    const isCurrent = isEnding || last === lastAt(node.changes, player.time);
+    const failure = failureOf(player, node);
+    const last = failure ?? node.lastReasonAt(player.time);
+    const isCurrent = failure || last === lastAt(node.changes, player.time);
     element.hidden = !last;
     const isHarmless = last?.status === "success" || last?.isDeclined;
     setAttribute(element, "data-status", isHarmless ? "halted" : "failure");
@@ -99,35 +107,38 @@ function reason(player, live, node) {
 
 /** Each `while`, `until` and `interrupt` above it, and the guards ahead in a reactive node. */
 function interruptions(player, live, node) {
-  const from = (owner, keys) =>
+  const from = (holder, keys, owner = holder) =>
     keys
-      .map((key) => [key, key === "check" ? owner.arguments.condition : owner.modifiers[key]])
+      .map((key) => [key, key === "check" ? holder.arguments.condition : holder.modifiers[key]])
       .filter(([, value]) => value?.form === "condition")
       .map(([key, value]) => condition(player, live, key, value, owner));
-  return [...node.lineage()].flatMap((each) => {
+  return [...node.lineage()].flatMap((each, n, lineage) => {
+    const branch = lineage[n - 1];
+    // A node's own guards and interrupts are over by the time that its `finally` runs.
+    const isCleanup = branch?.handler === "finally";
     const siblings = each.parent?.type.startsWith("reactive_") ? each.parent.children : [each];
     const ahead = each.handler ? [] : siblings.slice(0, siblings.indexOf(each));
     return [
-      ...(each === node ? [] : from(each, ["while", "until"])),
-      ...interruptsOn(each, node).flatMap((handler) => from(handler, ["when"])),
+      ...(each === node || isCleanup ? [] : from(each, ["while", "until"])),
+      ...(isCleanup ? [] : interruptsOn(each, branch)).flatMap((one) => from(one, ["when"], each)),
       ...ahead.slice(-MOST_GUARDS).flatMap((guard) => from(guard, ["skip_if", "require", "check"])),
     ];
   });
 }
 
-/** The interrupts of `owner` that can suspend `node`: a later one cannot suspend an earlier. */
-function interruptsOn(owner, node) {
+/** The interrupts of `owner` that can suspend a child: a later one cannot suspend an earlier. */
+function interruptsOn(owner, branch) {
   const all = owner.children.filter(({ handler }) => handler === "interrupt");
-  const branch = [...node.lineage()].find(({ parent }) => parent === owner);
-  if (branch?.handler === "finally") return [];
   return all.includes(branch) ? all.slice(0, all.indexOf(branch)) : all;
 }
 
-/** Red only where it fails the node. `owner` is the node that it is on, if that is another. */
+/** Red only where it fails the node. `owner` is the node that it is on, for one that interrupts. */
 function condition(player, live, key, { text, formula, reads }, owner) {
   const verdict = live(el("span.verdict"), (element) => {
     const value = formula && evaluate(formula, player.run, player.time);
-    const hasFailed = !owner && player.run.lookOf(player.inspected, player.time) === "failure";
+    const { run, inspected, time } = player;
+    const hasFailed =
+      !owner && (run.lookOf(inspected, time) === "failure" || failureOf(player, inspected));
     const otherwise =
       hasFailed && !["until", "skip_if", "when"].includes(key) ? "failure" : "halted";
     setAttribute(element, "data-status", value ? "success" : otherwise);
@@ -135,7 +146,8 @@ function condition(player, live, key, { text, formula, reads }, owner) {
   });
   return el(
     ".condition",
-    { title: owner && `On ${owner.path}` },
+    {},
+    owner && el(".owner", { title: owner.path }, `on ${owner.label}, ${placeOf(owner)}`),
     el(".line", {}, el("code", {}, el("span.keyword", {}, `${key}: `), text), verdict),
     reads.filter(({ formula }) => formula).map((read) => reading(player, live, read)),
   );
@@ -165,7 +177,7 @@ export function reading(player, live, { text, unit, formula }, help) {
 /** An argument is worked out when its node starts. */
 function argument(player, live, node, key, { text, unit, formula }) {
   const value = live(el("span.value"), (element) => {
-    const start = lastAt(node.spans, player.time)?.time ?? player.time;
+    const start = node.startAt(player.time) ?? player.time;
     const shown = formula ? show(evaluate(formula, player.run, start), unit) : "";
     const isPlain = formula?.[0] === "value" && !/\$|\d\s*[-+*/]\s*[\d(]/.test(text);
     setText(element, isPlain ? "" : shown);

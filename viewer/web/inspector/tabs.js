@@ -24,8 +24,8 @@ export function signalsTab(player) {
 }
 
 export function logTab(player) {
-  const { events, failures } = player.run;
-  const sources = [events.inputs, events.log, failures];
+  const { events, failures, suspensions } = player.run;
+  const sources = [events.inputs, events.log, failures.list, interruptionsOf(suspensions)];
   const before = sources.reduce((sum, each) => sum + indexAt(each, player.time), 0);
   const page = Math.floor(Math.max(before, 0) / LOG_PAGE);
   const build = (live) => {
@@ -33,7 +33,7 @@ export function logTab(player) {
       time,
       text: `input.${name} = ${show(value, player.run.series.get(`input.${name}`)?.unit)}`,
     }));
-    const all = [...inputs, ...events.log, ...failures].sort((a, b) => a.time - b.time);
+    const all = [inputs, ...sources.slice(1)].flat().sort((a, b) => a.time - b.time);
     const lines = all
       .slice(Math.max(page - 1, 0) * LOG_PAGE, (page + 2) * LOG_PAGE)
       .map(({ time, text, node, reason }) => {
@@ -50,6 +50,18 @@ export function logTab(player) {
       : [el("p.dim", {}, "Nothing has been logged, and nothing that ran has failed.")];
   };
   return { key: `${sources.map(({ length }) => length)} ${page}`, build };
+}
+
+/** A line for each time that a node was suspended, and for each that it carried on. */
+function interruptionsOf(suspensions) {
+  const lines = suspensions.flatMap(({ node, time, end }) => {
+    const near = [...node.children, ...(node.parent?.children ?? [])];
+    const cause = near.find((each) => each.modifiers.when && each.startAt(time) === time);
+    const text = `${node.label} is suspended${cause ? `: ${cause.modifiers.when.text}` : ""}`;
+    const hasResumed = end < Infinity && ["running", "success"].includes(node.statusAt(end));
+    return [{ time, text }, ...(hasResumed ? [{ time: end, text: `${node.label} carries on` }] : [])];
+  });
+  return lines.sort((a, b) => a.time - b.time);
 }
 
 export function runTab({ run: { mission, summary } }) {

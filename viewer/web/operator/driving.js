@@ -1,5 +1,7 @@
 // The controls that appear while `teleop` runs.
 
+import { evaluate } from "../data/formulas.js";
+import { indexAt } from "../data/series.js";
 import { el, setText } from "../dom.js";
 import { Switcher } from "../panels/switcher.js";
 import { Gamepad } from "./gamepad.js";
@@ -10,6 +12,7 @@ import { ClimbButton, Stick } from "./touch.js";
 export class Driving {
   #gaits = null;
   #notice = el("span.notice", { role: "status" });
+  #warning = el("span.warning", { role: "status" });
 
   constructor(player, robot) {
     const steering = new Steering(player, robot);
@@ -33,6 +36,7 @@ export class Driving {
     const isAll = player.run.nodes.length === 1;
     const title = `${isAll ? "End the run" : "Let the mission go on"} (H)`;
     this.element.append(
+      this.#warning,
       ...this.climb.map(({ element }) => element),
       el("span.spacer"),
       el("button", { title, onclick: () => steering.handBack() }, isAll ? "Finish" : "Hand back"),
@@ -46,7 +50,7 @@ export class Driving {
     if (!this.#gaits) {
       this.#gaits = new Switcher("Gait", offer.gaits, (gait) => this.steering.chooseGait(gait));
       [...this.#gaits.element.children].forEach((button, n) => (button.title = `Key ${n + 1}`));
-      this.element.prepend(this.#gaits.element);
+      this.#warning.after(this.#gaits.element);
     }
     this.#gaits.show(offer.gait);
     this.look.element.hidden = !offer.can_look;
@@ -55,7 +59,34 @@ export class Driving {
       control.element.classList.toggle("stale", !isActive);
       control.show(held);
     }
-    const why = this.robot.isPaused ? "Resume to steer" : "Go live to steer";
-    setText(this.#notice, isActive ? this.robot.problem || offer.notice : why);
+    setText(this.#notice, isActive ? this.robot.problem || offer.notice : this.#whyInactive());
+    const { run } = this.player;
+    setText(this.#warning, offer.is_on_pole ? poleWarning(run) : whyHandedOverAgain(run));
   }
+
+  #whyInactive() {
+    if (this.player.run.isLost) return "There is no connection to steer by";
+    return this.robot.isPaused ? "Resume to steer" : "Go live to steer";
+  }
+}
+
+function poleWarning(run) {
+  const outcome =
+    run.nodes.length === 1
+      ? "Finish would leave it there"
+      : "a ground gait would fail the mission";
+  return `The robot is on a pole: descend first, or ${outcome}`;
+}
+
+/** Empty unless the running `teleop` began on the tick after one ended. */
+function whyHandedOverAgain(run) {
+  const offers = run.events.teleop;
+  const end = offers.findLastIndex(({ gait }) => !gait);
+  const tickOf = ({ time }) => indexAt(run.times, time);
+  if (end < 0 || tickOf(offers[end + 1]) - tickOf(offers[end]) > 1) return "";
+  const teleop = run.busyAt(run.end).find(({ type }) => type === "teleop");
+  const cause = [...(teleop?.lineage() ?? [])]
+    .map(({ modifiers }) => modifiers.when)
+    .find((when) => when?.formula && evaluate(when.formula, run, run.end));
+  return `The mission handed over again at once${cause ? `: ${cause.text} is still true` : ""}`;
 }

@@ -1,115 +1,77 @@
-// A field for each of a live mission's inputs.
+// The bar with a field for each of a live mission's inputs, and picking a point on the map.
 
-import { show, showNumber } from "../data/show.js";
 import { el, icon, setAttribute, setText } from "../dom.js";
+import { Checkbox, TextField } from "./field.js";
+
+/** A click waits this long for a second one, which would mean to reset the view. */
+const DOUBLE_CLICK_MS = 500;
 
 export class Inputs {
-  /** The point input that the next click on the map sets. */
+  #fields = [];
+  /** The button beside each point's field. */
+  #pickers = new Map();
+  /** The field that the next click on the map sets. */
   #picking = null;
   /** A point that is unknown takes a click without its button being pressed. */
   #isUnasked = false;
-  #updates = [];
+  #clickTimer = 0;
   #hint = el(".hint", { hidden: "" });
 
   constructor(player, robot, scene) {
     Object.assign(this, { player, robot, scene, element: document.getElementById("inputs") });
     const { inputs = {}, signals } = player.run.mission;
     for (const [name, first] of Object.entries(inputs)) {
-      const { form, unit, help } = signals[`input.${name}`];
-      const isPoint = form === "point" || form === "place";
-      const field = form === "truth" ? this.#toggle(name) : this.#text(name, unit, isPoint);
-      const label = el("label", { title: help }, el("code", {}, name), field);
-      this.element.append(el(".input", {}, label, isPoint && this.#picker(name)));
-      if (isPoint && first === null) this.#picking ??= name;
+      const Kind = signals[`input.${name}`].form === "truth" ? Checkbox : TextField;
+      const field = new Kind(player, robot, name);
+      this.#fields.push(field);
+      this.element.append(field.element);
+      if (field.isPoint) this.#addPicker(field);
+      if (field.isPoint && first === null) this.#picking ??= field;
     }
     this.#isUnasked = this.#picking !== null;
-    document.getElementById("views").append(this.#hint);
+    scene.element.append(this.#hint);
+    scene.element.addEventListener("dblclick", () => clearTimeout(this.#clickTimer));
+    addEventListener("keydown", ({ key }) => key === "Escape" && this.#pick(null));
   }
 
   update() {
-    const { robot, scene } = this;
-    this.element.hidden = !robot.takesOrders || !this.#updates.length;
+    this.element.hidden = !this.robot.takesOrders || !this.#fields.length;
     // It was not asked for, and somebody has set the point meanwhile.
-    if (this.#isUnasked && this.#valueOf(this.#picking) !== null) this.#pick(null);
-    const name = this.element.hidden ? null : this.#picking;
-    scene.onPick = name
-      ? (point) =>
-          this.#set(
-            name,
-            point.map((x) => Number(x.toFixed(2))),
-          )
-      : null;
-    this.#hint.hidden = !name;
-    setText(this.#hint, `Click the map to set ${name}`);
-    for (const update of this.element.hidden ? [] : this.#updates) update();
+    if (this.#isUnasked && this.#picking.value !== null) this.#pick(null);
+    const picking = this.element.hidden ? null : this.#picking;
+    this.scene.onPick = picking && ((point) => this.#click(picking, point));
+    this.#hint.hidden = !picking;
+    setText(this.#hint, `Click the map to set ${picking?.name}`);
+    if (this.element.hidden) return;
+    for (const field of this.#fields) field.update();
+    for (const [field, button] of this.#pickers) {
+      setAttribute(button, "aria-pressed", String(field === picking));
+      button.classList.toggle("primary", field === picking);
+    }
   }
 
-  #pick(name) {
-    [this.#picking, this.#isUnasked] = [name, false];
+  #pick(field) {
+    clearTimeout(this.#clickTimer);
+    [this.#picking, this.#isUnasked] = [field, false];
+    this.player.changed();
   }
 
-  #set(name, value) {
-    if (name === this.#picking) this.#pick(null);
-    this.robot.send({ do: "set", name, value });
+  #click(field, point) {
+    const rounded = point.map((x) => Number(x.toFixed(2)));
+    clearTimeout(this.#clickTimer);
+    this.#clickTimer = setTimeout(() => {
+      this.#pick(null);
+      field.write(rounded);
+      field.send(rounded);
+    }, DOUBLE_CLICK_MS);
   }
 
-  #valueOf(name) {
-    const { run } = this.player;
-    return run.times.length
-      ? run.series.get(`input.${name}`).at(run.end)
-      : run.mission.inputs[name];
-  }
-
-  /** A field shows a new value when the run has one, and else what was last entered. */
-  #onChange(name, showValue) {
-    let shown;
-    this.#updates.push(() => {
-      const value = this.#valueOf(name);
-      if (JSON.stringify(value) !== shown && showValue(value) !== false)
-        shown = JSON.stringify(value);
-    });
-  }
-
-  #toggle(name) {
-    const onchange = () => {
-      this.#set(name, box.checked);
-      if (box.matches(":hover")) box.blur();
-    };
-    const box = el("input", { type: "checkbox", onchange });
-    this.#onChange(name, (value) => {
-      Object.assign(box, { checked: value === true, indeterminate: value === null });
-    });
-    return box;
-  }
-
-  #text(name, unit, isPoint) {
-    const onchange = () => {
-      this.#set(name, field.value.trim() ? field.value : null);
-      field.blur();
-    };
-    const attributes = { maxlength: 200, placeholder: "unknown", autocomplete: "off", onchange };
-    const field = el("input", { type: "text", ...attributes });
-    this.#onChange(name, (value) => {
-      if (document.activeElement === field) return false;
-      const isPair = isPoint && Array.isArray(value);
-      const text = isPair ? `[${value.map((x) => showNumber(x)).join(", ")}]` : show(value, unit);
-      field.value =
-        value === null ? "" : typeof value === "string" ? value : text.replaceAll("−", "-");
-    });
-    return field;
-  }
-
-  #picker(name) {
-    const onclick = () => {
-      this.#pick(this.#picking === name ? null : name);
-      this.player.changed();
-    };
-    const label = `Pick ${name} on the map`;
+  #addPicker(field) {
+    const onclick = () => this.#pick(this.#picking === field ? null : field);
+    const label = `Pick ${field.name} on the map`;
     const button = el("button", { "aria-label": label, title: label, onclick }, icon("target"));
-    this.#updates.push(() => {
-      setAttribute(button, "aria-pressed", String(this.#picking === name));
-      button.classList.toggle("primary", this.#picking === name);
-    });
-    return button;
+    field.element.firstChild.after(button);
+    this.#pickers.set(field, button);
+    field.control.addEventListener("input", () => field === this.#picking && this.#pick(null));
   }
 }

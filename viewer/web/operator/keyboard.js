@@ -1,5 +1,7 @@
 // Steering by keys. They go by their place, so W A S D form a cross on any layout.
 
+import { isTyping } from "../dom.js";
+
 const HELD = {
   KeyW: ["forward", 1],
   ArrowUp: ["forward", 1],
@@ -53,12 +55,11 @@ export class Keyboard {
 
   #press(event) {
     const { steering } = this;
-    const isBusy = event.target.matches("input, select") || document.querySelector("dialog[open]");
     // A shortcut can swallow the key-up of a key that is held.
     if (event.ctrlKey || event.metaKey || event.altKey) return steering.release();
     if (event.repeat && this.#taken.has(event.code)) return swallow(event);
     this.#taken.delete(event.code);
-    if (!steering.isActive || isBusy) return;
+    if (!steering.isActive || isTyping(event)) return;
     this.#isGentle = event.shiftKey;
     const digit = event.code.match(/^Digit([1-9])/)?.[1];
     const action = HELD[event.code]

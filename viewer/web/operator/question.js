@@ -8,6 +8,7 @@ const READING_MS = 400;
 export class Question {
   #text = el("span");
   #number = null;
+  #reading = 0;
 
   constructor(player, robot) {
     Object.assign(this, { player, robot });
@@ -24,11 +25,13 @@ export class Question {
     const { run } = this.player;
     const question = run.isGoing && run.controls.question;
     this.element.hidden = !question;
+    if (!question) this.#number = null;
     if (!question || question.number === this.#number) return;
     this.#number = question.number;
     setText(this.#text, question.text);
     const enable = (isEnabled) => this.buttons.forEach((button) => (button.disabled = !isEnabled));
     enable(false);
-    if (this.robot.takesOrders) setTimeout(() => enable(true), READING_MS);
+    clearTimeout(this.#reading);
+    if (this.robot.takesOrders) this.#reading = setTimeout(() => enable(true), READING_MS);
   }
 }

@@ -35,7 +35,8 @@ export class Steering {
   /** Nobody may steer a robot that they are not watching as it is now. */
   get isActive() {
     const { robot, player } = this;
-    return Boolean(this.offer) && !robot.isPaused && player.isFollowing && !document.hidden;
+    const isWatching = player.isFollowing && !player.run.isLost && !document.hidden;
+    return Boolean(this.offer) && !robot.isPaused && isWatching;
   }
 
   release() {

@@ -1,17 +1,21 @@
 // Which nodes are folded away, in the outline and the graph alike.
 
+import { isUnfinished } from "../data/nodes.js";
+
 export class Folding {
   /** Each node that is not folded away, in order, with `{index, isOpen, isStale}`. */
   shown = new Map();
   /** What the user has opened or folded. */
   #choices = new Map();
-  #prefersOpen;
+  /** What opens by itself: the `running` branch, the user's `own` nodes, or `all`. */
+  #extent;
   #selected = null;
 
-  /** Unless it `prefersOpen`, only the running branch opens by itself. */
-  constructor(player, prefersOpen) {
+  /** The user's own nodes are all shown at first, if there is `room` for that many rows. */
+  constructor(player, room) {
     this.player = player;
-    this.#prefersOpen = prefersOpen;
+    const rows = player.run.nodes.filter(({ parent }) => !parent || !holdsOnlyLibrary(parent));
+    this.#extent = rows.length <= room ? "own" : "running";
   }
 
   toggle(node) {
@@ -21,7 +25,7 @@ export class Folding {
 
   setAll(isOpen) {
     this.#choices.clear();
-    this.#prefersOpen = isOpen;
+    this.#extent = isOpen ? "all" : "running";
     this.player.changed();
   }
 
@@ -36,25 +40,37 @@ export class Folding {
   }
 
   update() {
-    const { run, time, selected, inspected } = this.player;
+    const { run, time, selected, blamed } = this.player;
     const above = (node) => [...node.lineage()].slice(1);
     for (const node of selected && selected !== this.#selected ? above(selected) : []) {
       if (!this.#choices.get(node)) this.#choices.delete(node);
     }
     this.#selected = selected;
     this.shown = new Map();
-    this.#show(run.nodes[0], new Set([...run.busyAt(time), inspected].flatMap(above)), false);
+    const running = new Set(run.busyAt(time).flatMap(above));
+    const picked = new Set([selected ?? blamed ?? run.nodes[0]].flatMap(above));
+    const opensByItself = (node) => {
+      if (this.#extent === "all" || picked.has(node) || !node.parent) return true;
+      if (!holdsOnlyLibrary(node)) return this.#extent === "own" || running.has(node);
+      // A bundled subtree would push the user's own nodes out of view, so it waits to be opened.
+      return holdsOnlyLibrary(node.parent) && running.has(node);
+    };
+    this.#show(run.nodes[0], opensByItself, false);
   }
 
-  #show(node, wanted, isStale) {
+  #show(node, opensByItself, isStale) {
     const { time } = this.player;
-    const byDefault = this.#prefersOpen || wanted.has(node) || !node.parent;
-    const isOpen = this.#choices.get(node) ?? byDefault;
+    const isOpen = this.#choices.get(node) ?? opensByItself(node);
     this.shown.set(node, { index: this.shown.size, isOpen, isStale });
     let ahead = null;
     for (const child of isOpen ? node.children : []) {
-      this.#show(child, wanted, isStale || (ahead !== null && child.isLeftOver(time, ahead)));
-      if (["running", "suspended"].includes(child.statusAt(time))) ahead = child;
+      const isLeftOver = ahead !== null && child.isLeftOver(time, ahead);
+      this.#show(child, opensByItself, isStale || isLeftOver);
+      if (isUnfinished(child.statusAt(time))) ahead = child;
     }
   }
+}
+
+function holdsOnlyLibrary({ children }) {
+  return children.every(({ isBundled }) => isBundled);
 }

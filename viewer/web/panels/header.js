@@ -9,6 +9,10 @@ const ENDINGS = {
   fault: ["failure", "Driver fault"],
   aborted: ["halted", "Stopped"],
 };
+const STOPPING = {
+  late: "Stop has not reached the run. Still trying: if you must, cut the robot's power",
+  arrived: "Stop has reached the run",
+};
 
 export class Header {
   #mark = icon("idle");
@@ -26,7 +30,9 @@ export class Header {
     this.state = document.getElementById("state");
     this.state.replaceChildren(this.#mark, this.#words);
     this.reason = document.getElementById("reason");
-    this.reason.addEventListener("click", () => player.run.failedNode && player.jumpToFailure());
+    this.reason.addEventListener("click", () => {
+      if (player.run.failures.fatal) player.jumpToFailure();
+    });
 
     const button = (picture, label, title, onclick) =>
       el("button", { title, onclick, "aria-label": label }, icon(picture), el("span", {}, label));
@@ -37,7 +43,7 @@ export class Header {
     this.controls.append(
       this.pause,
       button("next", "Step", "Run one tick (S)", () => robot.order("step")),
-      button("stop", "Stop", "End the run, leaving the robot safe", () => robot.order("stop")),
+      button("stop", "Stop", "End the run, leaving the robot safe", () => robot.stop()),
     );
   }
 
@@ -48,6 +54,7 @@ export class Header {
     setAttribute(this.state, "data-status", status);
     setText(this.#words, words);
     setText(this.reason, reason ?? "");
+    this.reason.classList.toggle("failure", robot.takesOrders && robot.stopping === "late");
     Object.assign(this.reason, { hidden: !reason, title: reason ?? "" });
     this.controls.hidden = !robot.takesOrders;
     setIcon(this.pause.firstChild, robot.isPaused ? "play" : "pause");
@@ -65,19 +72,22 @@ export class Header {
       const notes = [run.summary.reason, ...doubts].filter(Boolean).join(". ");
       return [status, `${words} after ${run.summary.time.toFixed(1)} s`, notes];
     }
-    const wasSteered = run.events.teleop.at(-1)?.gait;
-    if (run.isOver && run.isLive)
-      return [
-        "failure",
-        "Connection lost",
-        wasSteered ? "A steered robot stops by itself" : "The robot may still be moving",
-      ];
+    if (run.isLost) return ["failure", "Connection lost", this.#whileLost()];
     if (run.isOver) return ["halted", "Cut short", "The record stops before the end of the run"];
     if (!run.isLive) return ["idle", "Loading…"];
     const hit = run.nodes[run.controls.hit];
-    const note = this.robot.token ? this.robot.problem : "Only watching: the link has no token";
+    const { token, stopping, problem } = this.robot;
+    const note = token ? (STOPPING[stopping] ?? problem) : "Only watching: the link has no token";
     if (run.controls.paused)
       return ["pause", "Paused", note || (hit && `at the breakpoint on ${hit.label}`)];
     return ["running", "Live", note];
+  }
+
+  #whileLost() {
+    const { run } = this.player;
+    if (run.isOver) return "Another run has taken this address: open its link";
+    const wasSteered = run.events.teleop.at(-1)?.gait;
+    const robot = wasSteered ? "A steered robot stops by itself" : "The robot may still be moving";
+    return STOPPING[this.robot.stopping] ?? `${robot}. Reconnecting…`;
   }
 }

@@ -1,6 +1,6 @@
 // The keyboard, and the card that lists it.
 
-import { el } from "../dom.js";
+import { el, isTyping } from "../dom.js";
 import { SPEEDS } from "../player.js";
 import { keyToMarks } from "./tree.js";
 
@@ -38,7 +38,7 @@ function bindings(player, robot, folding) {
     ],
     [
       "F",
-      "The failure. Again for those that the run recovered from",
+      "The failure. Again for those that the run got past",
       { f: () => player.jumpToFailure() },
     ],
     [
@@ -104,9 +104,8 @@ export function listenToKeys(player, robot, folding) {
   const actions = Object.assign({ "?": () => card.showModal() }, ...rows.map((row) => row[2]));
   document.addEventListener("keydown", (event) => {
     const key = event.key.toLowerCase();
-    const isPress = (key === " " || key === "enter") && event.target.matches("button");
-    const isTaken =
-      isPress || document.querySelector("dialog[open]") || event.target.matches("input, select");
+    const isPress = (key === " " || key === "enter") && event.target.matches("button, input");
+    const isTaken = isPress || isTyping(event);
     if (isTaken || event.ctrlKey || event.metaKey || event.altKey || !actions[key]) return;
     event.preventDefault();
     if (!(event.repeat && key === " ")) actions[key](event);

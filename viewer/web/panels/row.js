@@ -61,7 +61,7 @@ export class Row {
     setAttribute(element, "aria-expanded", node.children.length > 0 && String(isOpen));
     setAttribute(element, "aria-selected", String(node === inspected));
     element.classList.toggle("tip", busy[0] === node || inside.length > 0);
-    element.classList.toggle("failed-node", node === run.failedNode && time >= run.end);
+    element.classList.toggle("failed-node", node === run.blamedAt(time));
     element.classList.toggle("stale", isStale);
     element.classList.toggle("breakpoint", this.robot.hasBreakpoint(node));
   }

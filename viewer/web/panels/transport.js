@@ -15,10 +15,17 @@ export class Transport {
       inputmode: "decimal",
       autocomplete: "off",
       onfocus: () => this.clock.select(),
+      onkeydown: ({ key }) => {
+        if (key !== "Escape") return;
+        this.clock.value = "";
+        this.clock.blur();
+        player.changed();
+      },
       onchange: () => {
         const time = Number.parseFloat(this.clock.value.replace(",", "."));
         this.clock.blur();
-        player.stopAt(Number.isNaN(time) ? player.time : time);
+        if (Number.isNaN(time)) player.changed();
+        else player.stopAt(time);
       },
     });
     this.length = el("span.dim");
@@ -69,7 +76,7 @@ export class Transport {
     if (document.activeElement !== this.clock) this.clock.value = run.tickAt(time).toFixed(digits);
     setText(this.length, `/ ${run.end.toFixed(1)} s`);
     if (this.speed.value !== String(speed)) this.speed.value = speed;
-    this.failure.hidden = !run.failures.length;
+    this.failure.hidden = !run.failures.list.length;
     this.catchUp.hidden = isFollowing || !run.isGoing;
   }
 }

@@ -20,7 +20,7 @@ export class Tree {
   /** `first` names the view to begin with. */
   constructor(player, robot, first) {
     const room = document.getElementById("tree").clientHeight;
-    this.folding = new Folding(player, player.run.nodes.length * ROW_HEIGHT <= room);
+    this.folding = new Folding(player, room / ROW_HEIGHT);
     this.outline = new Outline(player, robot, this.folding);
     this.graph = new Graph(player, robot, this.folding);
     const choose = (view) => {

@@ -28,11 +28,12 @@ export async function renderVideo(scene, stretch, carryOn) {
   const encoder = new VideoEncoder({ output, error: (error) => (failure = error) });
   encoder.configure(config);
   const [canvas, count] = [document.createElement("canvas"), frameCount(stretch)];
+  const framed = scene.size;
   canvas.getContext("2d", { willReadFrequently: true });
   try {
     for (let n = 0; n < count && !failure; n++) {
       if (!carryOn(n / count)) return null;
-      paintFrame(canvas, scene, stretch.from + (n * stretch.speed) / RATE, stretch.speed);
+      paintFrame(canvas, scene, framed, stretch.from + (n * stretch.speed) / RATE, stretch.speed);
       const frame = frameOf(canvas, n);
       encoder.encode(frame, { keyFrame: n % KEY_FRAME_EVERY === 0 });
       frame.close();
@@ -73,10 +74,18 @@ function frameOf(canvas, number) {
   return new VideoFrame(planes, { format: "I420", timestamp, colorSpace, ...size });
 }
 
-function paintFrame(canvas, scene, time, speed) {
+function paintFrame(canvas, scene, { width, height }, time, speed) {
   const size = [WIDTH / SHARPNESS, HEIGHT / SHARPNESS];
   const context = prepared(canvas, ...size, SHARPNESS);
-  scene.paint(context, ...size, time);
+  // The scene keeps the shape that it has on the page, or the frame would cut some of it off.
+  const scale = Math.min(size[0] / width, size[1] / height);
+  context.fillStyle = colour("floor");
+  context.fillRect(0, 0, ...size);
+  context.save();
+  context.translate((size[0] - scale * width) / 2, (size[1] - scale * height) / 2);
+  context.scale(scale, scale);
+  scene.paint(context, width, height, time);
+  context.restore();
   const leaves = scene.player.run.busyAt(time).map(({ label }) => label);
   const caption = [showTime(time), speed !== 1 && `${speed}×`, ...leaves]
     .filter(Boolean)
