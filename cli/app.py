@@ -8,7 +8,10 @@ import gc
 import importlib
 import os
 import pkgutil
+import signal
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Annotated
 
 import typer
@@ -57,6 +60,19 @@ def make_app(wanted: str | None = None) -> typer.Typer:
     return app
 
 
+@contextmanager
+def _signals_as_interrupts() -> Iterator[None]:
+    """Make SIGTERM and SIGHUP raise KeyboardInterrupt, so that every command cleans up."""
+    with ExitStack() as restore:
+        for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+            number = getattr(signal, name, None)
+            # A signal that is ignored, as under nohup, stays so.
+            if number and (name == "SIGINT" or signal.getsignal(number) == signal.SIG_DFL):
+                previous = signal.signal(number, signal.default_int_handler)
+                restore.callback(signal.signal, number, previous or signal.SIG_DFL)
+        yield
+
+
 def main() -> None:
     """Run the command line, turning bad input into a message and an exit code."""
     for stream in (sys.stdout, sys.stderr):
@@ -70,7 +86,8 @@ def main() -> None:
     # Or pydantic would search every installed package for plugins of its own.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     try:
-        make_app(*sys.argv[1:2])(prog_name="serpenoid")
+        with _signals_as_interrupts():
+            make_app(*sys.argv[1:2])(prog_name="serpenoid")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except BrokenPipeError:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
+from ..drivers import DriverFault
 from ..drivers.paced import PacedDriver
 from ..missions import Mission
 from ..missions.runner import DriverMaker
@@ -11,6 +12,7 @@ from ..missions.runtime.watcher import Watcher
 from ..viewer.live.controls import Controls
 from ..viewer.live.feed import Feed
 from ..viewer.server import Server
+from .exits import refuse
 from .viewing import announce, make_server
 
 
@@ -23,14 +25,18 @@ def live_view(host: str, port: int, no_browser: bool, paused: bool) -> Iterator[
 
 
 @contextmanager
-def ros_bridge(mission: Mission, rig: str | None) -> Iterator[Watcher]:
+def ros_bridge(mission: Mission, rig: str | None, namespace: str | None) -> Iterator[Watcher]:
     """Keeps a ROS 2 node for as long as the block lasts, and gives the watcher that feeds it."""
     from ..missions.rigs import load_rig
     from ..missions.runtime.ros_bridge import RosBridge
 
     # Such a robot publishes /joint_states itself, and ours would pass for its readings.
     has_own_states = rig is not None and load_rig(rig, mission.recipe.plugins).family == "ros"
-    with closing(RosBridge("~/joint_states" if has_own_states else "/joint_states")) as bridge:
+    try:
+        bridge = RosBridge("~/joint_states" if has_own_states else "joint_states", namespace or "")
+    except DriverFault as fault:
+        refuse(str(fault))
+    with closing(bridge):
         yield bridge
 
 

@@ -34,6 +34,9 @@ AllowPlugins = Annotated[
 Ros = Annotated[
     bool, typer.Option("--ros", help="Publish the run on ROS 2, and take inputs and cmd_vel.")
 ]
+RosNamespace = Annotated[
+    str | None, typer.Option(metavar="NAME", help="As --ros, with topics and frames under NAME.")
+]
 RigToDrive = Annotated[
     str | None,
     typer.Option("--rig", metavar="FILE", help="Drive the real robot that this describes."),

@@ -10,11 +10,7 @@ import typer
 from .exits import DRIVER_FAULT, refuse
 
 if TYPE_CHECKING:
-    from ..drivers.servos.interface import ServoFamily
     from ..missions.rigs.loader import RigFile
-
-DEFAULT_PERIOD = 0.02
-"""The tick period when there is no mission, in s: a mission's default rate is 50 Hz."""
 
 RigPath = Annotated[str, typer.Option("--rig", metavar="FILE", help="The rig file.")]
 
@@ -38,16 +34,6 @@ def open_rig(path: str, plugins: Sequence[str] | None) -> "RigFile":
     for warning in file.warnings:
         print(warning, file=sys.stderr)
     return file
-
-
-@contextmanager
-def servos_of(file: "RigFile", period: float = DEFAULT_PERIOD) -> Iterator["ServoFamily"]:
-    """A rig's servos, which are disconnected after the block."""
-    servos = file.family(file.rig, period)
-    try:
-        yield servos
-    finally:
-        servos.disconnect()
 
 
 def can_ask() -> bool:

@@ -5,11 +5,11 @@ import os
 from collections.abc import Callable, Sequence
 
 from ..drivers.driver import Driver, Setup
+from ..drivers.interrupts import handling_interrupts
 from .language.loader import load, prepare
 from .language.mission import Mission
 from .runtime.execution import Execution
 from .runtime.input_feed import InputQueue
-from .runtime.interrupts import handling_interrupts
 from .runtime.summary import Summary
 from .runtime.watcher import Watcher
 

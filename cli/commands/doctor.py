@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +10,7 @@ import typer
 
 from ..exits import DRIVER_FAULT
 from ..options import AsJson, Plugins, RobotName, load_mission
-from ..rigs import DEFAULT_PERIOD, RigPath, can_ask, open_rig
+from ..rigs import RigPath, can_ask, open_rig
 from . import ROBOTS
 
 GROUP = ROBOTS
@@ -35,23 +36,22 @@ def command(
 
     Example: serpenoid doctor --rig rig.yaml --fix
     """
-    from ...core.descriptions.world import Map
     from ...core.diagnostics import Diagnostic
+    from ...missions import load
+    from ...missions.library import YARD
+    from ...missions.rigs import examination
     from ...missions.rigs.loader import read_rig_file
-    from ...missions.robots.loader import DEFAULT_ROBOT, load_robot
     from ..checking import robot_for_rig
-    from ..examination import examine_bus, examine_imu, examine_pose, examine_vision
 
+    robot = robot_for_rig(rig, robot, mission or YARD, {}, plugins)
     if mission is None:
-        described = open_rig(rig, plugins)
-        robot = robot or described.robot()
-        body, period, map = load_robot(robot or DEFAULT_ROBOT), DEFAULT_PERIOD, Map()
+        nothing = {"world": "{}", "tree": "succeed"}
+        loaded = load(YARD, set=nothing, robot=robot, plugins=plugins or ())
+        called = f"a run at {1 / loaded.period:g} Hz on a bare floor"
     else:
-        robot = robot_for_rig(rig, robot, mission, {}, plugins)
-        loaded = load_mission(mission, None, robot, plugins)
-        body, period, map = loaded.robot, loaded.period, loaded.world.map()
-        plugins = [str(plugin) for plugin in loaded.recipe.plugins]
-        described = open_rig(rig, plugins)
+        loaded, called = load_mission(mission, None, robot, plugins), "this mission"
+    plugins = [str(plugin) for plugin in loaded.recipe.plugins]
+    described, body = open_rig(rig, plugins), loaded.robot
     named = body if mission or robot else None
 
     def shown(findings: Iterable[Diagnostic]) -> Iterator[Diagnostic]:
@@ -60,17 +60,23 @@ def command(
                 print(f"{finding.severity:<8} {finding.message}", flush=True)
             yield finding
 
-    found = list(shown(examine_bus(described, named, period, fix)))
+    found = list(shown(examination.examine_bus(described, named, loaded.period, fix)))
     if not fix and not as_json and any(finding.fix for finding in found):
         if can_ask() and typer.confirm("Change these settings in the servos?", err=True):
-            found = list(shown(examine_bus(described, named, period, fix=True)))
+            found = list(shown(examination.examine_bus(described, named, loaded.period, fix=True)))
         else:
             print(f"To set these right: serpenoid doctor --rig {rig} --fix")
     # A fix may have changed the file's offsets.
     described = read_rig_file(rig, plugins or ())
-    found += shown(examine_vision(described, body, map, frames))
-    found += shown(examine_imu(described, can_ask() and not as_json))
-    found += shown(examine_pose(described, body))
+    found += shown(examination.examine_vision(described, body, loaded.world.map(), frames))
+    confirm = partial(typer.confirm, default=True, err=True) if can_ask() and not as_json else None
+    found += shown(examination.examine_imu(described, confirm))
+    found += shown(examination.examine_pose(described, body))
+    is_sound = all(finding.severity != "error" for finding in found)
+    if named or body.joints == len(described.rig.servos):
+        found += shown(examination.examine_start(described, loaded, called, is_sound))
+    elif is_sound:
+        found += shown([Diagnostic("ok", "to see whether a run would start, give --robot")])
     levels = [finding.severity for finding in found]
     if as_json:
         rows = [{"level": d.severity, "text": d.message, "is_fixable": bool(d.fix)} for d in found]

@@ -14,6 +14,7 @@ from ..options import (
     RigToDrive,
     RobotName,
     Ros,
+    RosNamespace,
     Seed,
     Settings,
     read_record_options,
@@ -42,6 +43,7 @@ def command(
     no_browser: NoBrowser = False,
     as_json: AsJson = False,
     ros: Ros = False,
+    ros_namespace: RosNamespace = None,
 ) -> None:
     """Drive a robot from the browser, with keys, a gamepad or touch.
 
@@ -56,7 +58,7 @@ def command(
     from ..drivers import choose_driver
     from ..live import in_real_time, live_view, ros_bridge
 
-    place = read_record_options(record, no_record)
+    place, ros = read_record_options(record, no_record), ros or ros_namespace is not None
     changes = {"time_limit": "86400 s"}
     if mission is not None:
         changes["tree"] = "teleop"
@@ -65,9 +67,10 @@ def command(
     changes |= read_settings(settings)
     robot = robot_for_rig(rig, robot, mission or YARD, changes, plugins)
     loaded = load(mission or YARD, set=changes, robot=robot, plugins=plugins or (), seed=seed)
-    make_driver = choose_driver(loaded, rig, None)
+    shown: list[str] = []
+    make_driver = choose_driver(loaded, rig, None, shown)
     with ExitStack() as stack:
-        watchers = [stack.enter_context(ros_bridge(loaded, rig))] if ros else []
+        watchers = [stack.enter_context(ros_bridge(loaded, rig, ros_namespace))] if ros else []
         watchers += stack.enter_context(live_view(host, port, no_browser, paused=False))
         summary = execute(
             loaded,
@@ -76,5 +79,5 @@ def command(
             owns_process=True,
             record=place,
         )
-    print_summary(loaded, summary, as_json)
+    print_summary(loaded, summary, as_json, shown)
     raise typer.Exit(BY_STATUS[summary.status])

@@ -63,6 +63,7 @@ def command(
         refuse("the emulator needs a pseudo-terminal, which Windows lacks. Use WSL")
     if rig_out.exists() and not rig_out.is_file():
         refuse(f"--rig-out must be an ordinary file, and {rig_out} is not")
+    from ...drivers.interrupts import handling_interrupts
     from ...missions.rigs.compatibility import constant_points
     from ...missions.rigs.writer import (
         back_up_unless_emulated,
@@ -71,7 +72,6 @@ def command(
         write_emulated_rig,
     )
     from ...missions.runner import setup_of
-    from ...missions.runtime.interrupts import handling_interrupts
 
     loaded = load_mission(mission or "square", settings, robot, plugins, seed)
 

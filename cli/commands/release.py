@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from ..exits import DRIVER_FAULT, INTERRUPTED, refuse
+from ..exits import INTERRUPTED
 from ..options import Plugins
-from ..rigs import RigPath, can_ask, open_rig, reporting_faults, servos_of
+from ..rigs import RigPath, can_ask, open_rig, reporting_faults
 from . import ROBOTS
 
 GROUP = ROBOTS
@@ -21,14 +21,11 @@ def command(
 
     Example: serpenoid release --rig rig.yaml
     """
+    from ...drivers.rig.safety import leave_safe
+
     file = open_rig(rig, plugins)
-    loaded = file.rig
     if can_ask() and not yes and not typer.confirm("The robot will go limp. Ready?", err=True):
         raise typer.Exit(INTERRUPTED)
-    with reporting_faults(), servos_of(file) as servos:
-        unconfirmed = servos.stop(gripping=False)
-    if unconfirmed:
-        everyone = len(unconfirmed) == len(loaded.servos)
-        who = "any servo" if everyone else ", ".join(map(loaded.label, unconfirmed))
-        refuse(f"there is no answer from {who}, so its torque may still be on", DRIVER_FAULT)
-    print(file.family.relaxing or f"all {len(loaded.servos)} servos are relaxed")
+    with reporting_faults(), file.servos() as servos:
+        leave_safe(servos, gripping=False, warn=lambda text: None)  # Its fault says as much.
+    print(file.family.relaxing or f"all {len(file.rig.servos)} servos are relaxed")

@@ -15,6 +15,7 @@ from ..options import (
     RigToDrive,
     RobotName,
     Ros,
+    RosNamespace,
     Seed,
     Settings,
     load_mission,
@@ -50,6 +51,7 @@ def command(
     no_browser: NoBrowser = False,
     as_json: AsJson = False,
     ros: Ros = False,
+    ros_namespace: RosNamespace = None,
 ) -> None:
     """Check a mission, then run it in the simulator or on a real robot.
 
@@ -62,12 +64,13 @@ def command(
     from ..drivers import choose_driver
     from ..typed_inputs import TypedInputs
 
-    place = read_record_options(record, no_record)
+    place, ros = read_record_options(record, no_record), ros or ros_namespace is not None
     if paused and not view:
         refuse("--paused needs --view, since only the page can resume the run")
     robot = robot_for_rig(rig, robot, mission, read_settings(settings), plugins)
     loaded = load_mission(mission, settings, robot, plugins, seed)
-    make_driver = choose_driver(loaded, rig, driver)
+    shown: list[str] = []
+    make_driver = choose_driver(loaded, rig, driver, shown)
     with ExitStack() as stack:
         typed = TypedInputs(loaded)
         watchers = [typed, progress_display(typed.is_terminal)]
@@ -75,12 +78,12 @@ def command(
             from ..live import in_real_time, live_view, ros_bridge
 
             if ros:
-                watchers.append(stack.enter_context(ros_bridge(loaded, rig)))
+                watchers.append(stack.enter_context(ros_bridge(loaded, rig, ros_namespace)))
             if view:
                 watchers = stack.enter_context(live_view(host, port, no_browser, paused)) + watchers
             make_driver = make_driver if rig else in_real_time(make_driver)
         summary = execute(
             loaded, make_driver, watchers, owns_process=True, record=place, inputs=typed.queue
         )
-    print_summary(loaded, summary, as_json)
+    print_summary(loaded, summary, as_json, shown)
     raise typer.Exit(BY_STATUS[summary.status])

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Sequence
 
 from ...core.diagnostics import printable
 from ...core.quantities.kinds import show
@@ -10,8 +11,13 @@ from ...missions.runtime.summary import Summary
 from .wrapping import print_wrapped
 
 
-def print_summary(mission: Mission, summary: Summary, as_json: bool) -> None:
-    """Print how a run ended, as a table or as JSON. Any traceback goes to standard error."""
+def print_summary(
+    mission: Mission, summary: Summary, as_json: bool, shown: Sequence[str] = ()
+) -> None:
+    """Print how a run ended, as a table or as JSON. Any traceback goes to standard error.
+
+    The table leaves out the mission's own warnings and any in the lines `shown`, as already seen.
+    """
     if summary.traceback:
         print(summary.traceback, end="", file=sys.stderr)
     if as_json:
@@ -25,8 +31,8 @@ def print_summary(mission: Mission, summary: Summary, as_json: bool) -> None:
         rows["node"] = f"{node.path} ({node.file}:{node.line})"
     if summary.unverified:
         rows["unverified"] = "; ".join(summary.unverified)
-    shown = [warning.message for warning in mission.warnings]  # Before the run.
-    if warnings := [text for text in summary.warnings if text not in shown]:
+    seen = "\n".join([*(warning.message for warning in mission.warnings), *shown])
+    if warnings := [text for text in summary.warnings if text not in seen]:
         rows["warnings"] = "; ".join(warnings)
     if summary.gaits:
         rows["gaits"] = ", ".join(f"{gait} {time:.1f} s" for gait, time in summary.gaits.items())

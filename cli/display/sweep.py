@@ -1,10 +1,7 @@
 """Shows a sweep: its progress, and its report."""
 
 import math
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from statistics import fmean, stdev
 
 from rich.console import Console
@@ -38,7 +35,7 @@ def run_with_progress(sweep: Sweep, jobs: int | None) -> bool:
     )
     task = bar.add_task("", total=runs, completed=done)
     try:
-        with _sigterm_as_interrupt(), bar:
+        with bar:
             for row in sweep.run(jobs, _print_line):
                 done, failed = done + 1, failed + (not row.succeeded)
                 bar.update(task, completed=done, description=f"{failed} failed")
@@ -49,19 +46,6 @@ def run_with_progress(sweep: Sweep, jobs: int | None) -> bool:
         _print_line(f"interrupted after {done} of {runs} runs. {resume}")
         return False
     return True
-
-
-@contextmanager
-def _sigterm_as_interrupt() -> Iterator[None]:
-    """Make SIGINT and SIGTERM both raise KeyboardInterrupt during the block."""
-    before = {
-        n: signal.signal(n, signal.default_int_handler) for n in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _print_line(text: str) -> None:

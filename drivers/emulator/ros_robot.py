@@ -43,7 +43,10 @@ class RosRobot:
         self._simulator.open()
         self._goals: Array | None = None
         self._is_serving = True
-        node = self._node = RosNode("serpenoid_emulator")
+        self._array_names = sorted(self._names)
+        """The controller's own order, which like many a real one is not that of the body."""
+        controller = self.rig.ros.commands.split("/")[1]
+        node = self._node = RosNode(controller, parameters={"joints": self._array_names})
         self._states = node.publisher("sensor_msgs/JointState", self.rig.ros.states)
         self._poses = self.rig.pose and node.publisher("geometry_msgs/PoseStamped", _POSE_TOPIC)
         self._samples = self.rig.imu and node.publisher("sensor_msgs/Imu", _IMU_TOPIC)
@@ -76,7 +79,8 @@ class RosRobot:
 
     def _hear(self, message: Any) -> None:
         if len(message.data) == len(self._names) and np.isfinite(message.data).all():
-            self._goals = self._signs * np.array(message.data)
+            goals = dict(zip(self._array_names, message.data, strict=True))
+            self._goals = self._signs * np.array([goals[name] for name in self._names])
 
     def _publish(self) -> None:
         simulator, header = self._simulator, self._node.header(WORLD)

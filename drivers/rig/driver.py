@@ -3,7 +3,7 @@
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -22,9 +22,11 @@ from ..servos.models import weaker_than
 from .description import Rig
 from .imu import RigImu
 from .joints import Joints
-from .limits import HOW_TO_DESCEND, LimitMonitor, MotionMonitor
+from .limits import HOW_TO_DESCEND, LimitMonitor
+from .motion import FollowingMonitor, MotionMonitor
 from .pose_topic import PoseTracker
 from .rate import Rate
+from .safety import leave_safe
 
 if TYPE_CHECKING:
     from ..vision.tracker import Tracker
@@ -48,8 +50,8 @@ def to_stderr(text: str) -> None:
 class RigDriver(Driver):
     """Servos, and whichever of cameras, motion capture and an IMU the rig has.
 
-    `log` is given what the operator should know: warnings, and how the run has left the robot.
-    `family` is the class for a plugin's servos.
+    `log` is given what the operator should know, as it happens. `family` is the class for a
+    plugin's servos. `warnings` are those of the rig file, which have been shown already.
     """
 
     def __init__(
@@ -58,15 +60,17 @@ class RigDriver(Driver):
         rig: Rig,
         log: Callable[[str], None] = to_stderr,
         family: type[ServoFamily] | None = None,
+        warnings: Sequence[str] = (),
     ) -> None:
         super().__init__(setup)
         if rig.cameras:
             require("cv2")
         if rig.uses_ros:
             ros_module("rclpy")
-        self._rig, self._log = rig, log
+        self._rig, self._log, self._warnings = rig, log, list(warnings)
         self._servos = (family or FAMILIES[rig.family])(rig, setup.period)
-        self._limits, self._motion = LimitMonitor(self._servos, log), MotionMonitor()
+        self._limits, self._motion = LimitMonitor(self._servos, self._warn), MotionMonitor()
+        self._following = FollowingMonitor(rig, setup.period, self._warn)
         self._joints = Joints(rig, setup.robot)
         self._tracker: Tracker | PoseTracker | None = None
         self._imu: RigImu | None = None
@@ -75,13 +79,17 @@ class RigDriver(Driver):
         """The last command sent. None until the servos have been touched."""
         self._start_time = self._observed_at = self._dt = 0.0
 
-    def open(self) -> Command:
+    def prepare(self) -> Array | None:
+        """Connect to every device, and raise DriverFault for whatever forbids a run. Nothing moves.
+
+        Returns the servos' goals if an earlier run left them gripping a pole.
+        """
         servos = self._servos
         servos.connect()
         self._check_pose()
         self._check_reach()
         if warning := weaker_than(self.setup.robot.servo, servos.models):
-            self._log(f"warning: {warning}")
+            self._warn(warning)
         held = self._held_grip()
         gripping = held is not None
         self._limits.check(Command(self._angles(), gripping), time.perf_counter())
@@ -89,6 +97,11 @@ class RigDriver(Driver):
             self._open_imu(gripping)
         with self._unless_gripping(gripping, "no cameras" if self._rig.cameras else "no pose"):
             self._open_tracker()
+        return held
+
+    def open(self) -> Command:
+        held, servos = self.prepare(), self._servos
+        gripping = held is not None
         # The body may have been moved while the sensors were opening.
         servos.read(math.inf)
         goals = servos.readings.angles.copy() if held is None else held
@@ -111,6 +124,7 @@ class RigDriver(Driver):
         if self._servos.has_feedback:
             if not readings.misses.all():  # Silence is the limits' to report.
                 self._motion.check(self._sent, observation.angles, now)
+                self._following.check(self._sent, observation.angles)
             if readings.misses.any():
                 observation.ages = np.maximum(now - readings.times, 0.0)
             if not np.isnan(readings.torques).any():
@@ -136,7 +150,7 @@ class RigDriver(Driver):
     def _relax(self, command: Command) -> None:
         assert self._sent is not None
         if not self._sent.is_relaxed:
-            self._make_safe(gripping=False)
+            leave_safe(self._servos, gripping=False, warn=self._warn)
         self._sent = command
 
     def _drive(self, command: Command) -> None:
@@ -157,7 +171,7 @@ class RigDriver(Driver):
     def close(self, gripping: bool) -> None:
         try:
             if self._sent is not None:
-                self._make_safe(gripping or self._sent.grip)
+                leave_safe(self._servos, gripping or self._sent.grip, self._warn)
         finally:
             if self._imu is not None:
                 self._imu.close()
@@ -173,6 +187,13 @@ class RigDriver(Driver):
 
     def statistics(self) -> dict[str, float]:
         return {"overruns": self._rate.overruns, **self._servos.statistics()}
+
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self._warnings))
+
+    def _warn(self, text: str) -> None:
+        self._warnings.append(text)
+        self._log(f"warning: {text}")
 
     def _angles(self) -> Array:
         return self._joints.from_servos(self._servos.readings.angles)
@@ -193,7 +214,7 @@ class RigDriver(Driver):
                 f"{found}, but this mission has no pole. {cure}. "
                 f"If it is on a pole, {HOW_TO_DESCEND} and whose world has that pole"
             )
-        self._log(f"warning: {found}, which is taken for a grip on a pole. {cure}")
+        self._warn(f"{found}, which is taken for a grip on a pole. {cure}")
         return held
 
     @contextmanager
@@ -204,18 +225,18 @@ class RigDriver(Driver):
         except DriverFault as fault:
             if not gripping:
                 raise
-            self._log(f"warning: {fault}. The run goes on with {lack}, so that it can descend")
+            self._warn(f"{fault}. The run goes on with {lack}, so that it can descend")
 
     def _open_imu(self, gripping: bool) -> None:
         if self._rig.imu is None:
             return
         with ExitStack() as stack:
-            imu = stack.enter_context(closing(RigImu(self._rig, self._servos, self._log)))
+            imu = stack.enter_context(closing(RigImu(self._rig, self._servos, self._warn)))
             for finding in imu.check(imu.zero()):
                 if finding.severity == "error":
                     raise DriverFault(finding.message)
                 if finding.severity == "warning" and not gripping:
-                    self._log(f"warning: {finding.message}")
+                    self._warn(finding.message)
             self._imu = imu
             stack.pop_all()
 
@@ -230,7 +251,7 @@ class RigDriver(Driver):
         elif rig.cameras:
             from ..vision.tracker import Tracker  # OpenCV is imported only when it is needed.
 
-            cameras = Tracker(rig, robot, self.setup.world.map(), self._log)
+            cameras = Tracker(rig, robot, self.setup.world.map(), self._warn)
             cameras.open(self._angles(), rig.limits.frame_age)
             self._tracker = cameras
 
@@ -259,26 +280,3 @@ class RigDriver(Driver):
                     f"but the robot's range is {math.degrees(bound):.0f} deg. Widen the servo's "
                     "position limits, or narrow the robot file's range"
                 )
-
-    def _make_safe(self, gripping: bool) -> None:
-        """Relax the servos, or leave them gripping. Raises DriverFault unless all confirm it."""
-        try:
-            unconfirmed = self._servos.stop(gripping)
-        except DriverFault:
-            then = "hold their pose, torque on, until it is switched off"
-            if gripping:
-                then = "keep their grip"
-            elif self._servos.has_watchdog:
-                then = "stop when their watchdog trips, torque on"
-            self._log(f"warning: the servos cannot be reached. If they have power, they {then}")
-            raise
-        if gripping:
-            self._log(
-                f"the robot is still gripping. To bring it down, {HOW_TO_DESCEND}. "
-                "If it cannot move, support it and run `serpenoid release --rig FILE`"
-            )
-        if unconfirmed:
-            state = "holding on" if gripping else "relaxing"
-            message = f"{', '.join(map(self._rig.label, unconfirmed))} did not confirm {state}"
-            self._log(f"warning: {message}")
-            raise DriverFault(message)

@@ -21,7 +21,9 @@ from ..servos.chain import BusChain
 from ..servos.diagnostics import name_servos, scan_bauds
 from ..servos.families import FAMILIES
 from ..servos.interface import ServoFamily
+from ..servos.pwm_outputs import CLOCK_ADVICE
 from .description import Rig
+from .safety import leave_safe
 
 _MIN_BEND = math.radians(10)
 """How far a joint must be bent by hand for its direction to count."""
@@ -212,7 +214,7 @@ class GuidedSetup:
             servos.connect()
             if servos.held_goals() is not None:
                 self._allow("The torque is on. Support the robot. Turn it off?")
-                servos.stop(gripping=False)
+                leave_safe(servos, gripping=False, warn=self._user.say)
             self._user.wait(_PLACING)
             if self._draft.offsets:
                 return
@@ -250,6 +252,8 @@ class GuidedSetup:
         draft, user = self._draft, self._user
         if draft.has_pca9685 is None:
             draft.has_pca9685 = user.confirm("Are the servos on a PCA9685?")
+            if draft.has_pca9685:
+                user.say(CLOCK_ADVICE)
         what, first, last = ("channel", 0, 15) if draft.has_pca9685 else ("pin", 2, 127)
         while (joint := len(draft.ids)) < draft.joints:
             usual = draft.ids[-1] + 1 if draft.ids else first
@@ -301,7 +305,7 @@ class GuidedSetup:
                     self._note_sign(is_positive)
                     turn(joint, draft.offsets[joint])
             finally:
-                servos.stop(gripping=False)
+                leave_safe(servos, gripping=False, warn=user.say)
 
     def _forget_output(self, joint: int) -> NoReturn:
         """Stop at a PWM servo that did not move. The next set-up asks again where it is."""

@@ -66,11 +66,11 @@ class ImuTopic:
 
 
 class RigImu:
-    """Raises DriverFault if it cannot be opened. Later silence is only warned of, with `log`."""
+    """Raises DriverFault if it cannot be opened. Later silence is only warned of, with `warn`."""
 
-    def __init__(self, rig: Rig, servos: ServoFamily, log: Callable[[str], None]) -> None:
+    def __init__(self, rig: Rig, servos: ServoFamily, warn: Callable[[str], None]) -> None:
         assert rig.imu is not None
-        self._wiring, self._log, self._max_age = rig.imu, log, rig.limits.reading_age
+        self._wiring, self._warn, self._max_age = rig.imu, warn, rig.limits.reading_age
         self._bias, self._latest = np.zeros(6), np.zeros((1, 6))
         self._heard_at, self._is_silent = time.perf_counter(), False
         with ExitStack() as stack:
@@ -113,7 +113,7 @@ class RigImu:
             self._heard_at, self._is_silent = now, False
         elif now - self._heard_at > self._max_age and not self._is_silent:
             self._is_silent = True
-            self._log(f"warning: the {self._source.name} has fallen silent. Check its wires")
+            self._warn(f"the {self._source.name} has fallen silent. Check its wires")
         return ((samples - self._bias).reshape(-1, 3) @ self._wiring.rotation.T).reshape(-1, 6)
 
     def close(self) -> None:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
 from ...core.messages import Command
 from ..driver import DriverFault
 from ..servos.interface import ServoFamily
@@ -21,8 +20,6 @@ _GRACE_TICKS = 3
 """The least grace, for a mission whose ticks are slow."""
 _STARTING_GRACE = 3.0
 """The same at the start of a run, in s, when the mission has yet to feel the pole."""
-_LEAST_MOTION, _CLEAR_COMMAND, _LONGEST_LAG = 0.03, 0.25, 1.0
-"""Once a goal has moved by the second, in rad, some joint must move by the first, in that time."""
 HOW_TO_DESCEND = "run a mission whose tree is `pole_climb: {height: 0}`"
 
 
@@ -40,8 +37,8 @@ class LimitMonitor:
     is to come down.
     """
 
-    def __init__(self, servos: ServoFamily, log: Callable[[str], None]) -> None:
-        self._servos, self._log = servos, log
+    def __init__(self, servos: ServoFamily, warn: Callable[[str], None]) -> None:
+        self._servos, self._warn = servos, warn
         self._grace = max(_GRACE, _GRACE_TICKS * servos.period)
         self._started = math.inf
         self._deadline: float | None = None
@@ -56,7 +53,7 @@ class LimitMonitor:
         """Raises DriverFault, naming the first servo at fault. `command` is the one in force."""
         servos = self._servos
         while servos.warnings:
-            self._log(f"warning: {servos.warnings.pop(0)}")
+            self._warn(servos.warnings.pop(0))
         _check_ages(servos, now)
         breach = _find_breach(servos)
         if breach is None or command.is_relaxed:  # With the torque off, it can only get better.
@@ -68,38 +65,13 @@ class LimitMonitor:
             raise DriverFault(f"{breach.cause}. {breach.cure}")
         if breach.cure not in self._warned:
             self._warned.add(breach.cure)
-            self._log(f"warning: {breach.cause}. Only a descent may go on")
+            self._warn(f"{breach.cause}. Only a descent may go on")
         if is_descending or self._deadline is None:
             self._deadline = now + self._grace
         if now > max(self._deadline, self._started + _STARTING_GRACE):
             raise DriverFault(
                 f"{breach.cause}. The robot keeps its grip, and may descend even beyond this "
                 f"limit. Bring it down now: {HOW_TO_DESCEND}"
-            )
-
-
-class MotionMonitor:
-    """Ends a run on the floor in which no joint moves at all, whatever it is told.
-
-    An open-loop gait would otherwise succeed on a robot whose controller is switched off.
-    """
-
-    def __init__(self) -> None:
-        self._still: tuple[Array, Array] | None = None
-        """The angles and the goals from when a joint last moved."""
-        self._deadline = math.inf
-
-    def check(self, command: Command, angles: Array, now: float) -> None:
-        """Raises DriverFault. `command` is the one in force, and `angles` are measured."""
-        is_excused = command.grip or command.is_relaxed or self._still is None
-        if is_excused or (self._still and np.abs(angles - self._still[0]).max() > _LEAST_MOTION):
-            self._still, self._deadline = (angles, command.angles), math.inf
-        elif self._still and np.abs(command.angles - self._still[1]).max() > _CLEAR_COMMAND:
-            self._deadline = min(self._deadline, now + _LONGEST_LAG)
-        if now > self._deadline:
-            raise DriverFault(
-                "no joint follows its commands. Check the servos' power, and on a ros rig, "
-                "that the controller is active"
             )
 
 

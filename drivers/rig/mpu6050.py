@@ -5,6 +5,7 @@ The registers and scales are from InvenSense's register map and product specific
 
 import math
 import struct
+import time
 
 from ...core.quantities.units import GRAVITY
 from ..driver import DriverFault
@@ -23,6 +24,8 @@ RATE_STEP, ACCELERATION_STEP = math.radians(1 / 16.4), GRAVITY / 4096
 PERIOD_MS = 10
 """The shortest that StandardFirmata 2.4 allows. It fills 61% of a link of 57,600 baud."""
 _ATTEMPTS = 4
+_RETRY_PERIOD = 0.1
+"""How often a chip that has stopped answering is asked again, in s."""
 
 
 class Mpu6050:
@@ -32,6 +35,8 @@ class Mpu6050:
         self._board, self._address = board, address
         self._samples: list[list[float]] = []
         self._last: list[int] = []
+        self._retry_at: float | None = None
+        """When to ask for a single sample. None while the board reads continuously."""
         self._stop_reading()  # A run that was killed leaves the board reading.
         found = (board.read_registers(address, WHO_AM_I) for _ in range(_ATTEMPTS))
         if (identity := next(filter(None, found), None)) is None:
@@ -50,17 +55,21 @@ class Mpu6050:
     def take(self) -> list[list[float]]:
         """The samples since the last call, in the chip's axes: rad/s, and then m/s²."""
         self._board.receive()
+        if self._retry_at is not None and time.perf_counter() > self._retry_at:
+            self._retry_at = time.perf_counter() + _RETRY_PERIOD
+            self._board.send(self._query(firmata.I2C_READ))
         samples, self._samples = self._samples, []
         return samples
 
     def close(self) -> None:
         self._board.after_reset.remove(self._start_reading)
+        self._board.listeners.remove(self._hear)
         self._stop_reading()
 
     def _start_reading(self) -> None:
         """Have the board send samples, and ask again until it does."""
         board, address = self._board, self._address
-        query = firmata.i2c_read(address, SAMPLE, LAYOUT.size, firmata.I2C_READ_CONTINUOUSLY)
+        query, self._retry_at = self._query(firmata.I2C_READ_CONTINUOUSLY), None
         for _ in range(_ATTEMPTS):
             self._stop_reading()  # Or a repeated request would double the rate.
             board.send(
@@ -70,12 +79,23 @@ class Mpu6050:
             if board.ask(query, lambda it: firmata.i2c_data(it, address, SAMPLE) is not None, 1):
                 return
 
+    def _query(self, mode: int) -> Message:
+        return firmata.i2c_read(self._address, SAMPLE, LAYOUT.size, mode)
+
     def _stop_reading(self) -> None:
         stop = bytes([self._address, firmata.I2C_STOP_READING])
         self._board.send(Message(firmata.I2C_REQUEST, stop))
 
     def _hear(self, message: Message) -> None:
         data = firmata.i2c_data(message, self._address, SAMPLE)
+        if data == []:
+            # A complaint for every read would block the board until it lost the servos' pulses.
+            self._stop_reading()
+            self._retry_at = self._retry_at or 0.0
+        elif data and self._retry_at is not None:
+            self._retry_at = None
+            self._stop_reading()
+            self._board.send(self._query(firmata.I2C_READ_CONTINUOUSLY))
         if not data or len(data) != LAYOUT.size or max(data) > 0xFF:
             return
         # A chip that has been reset sleeps, and repeats itself. One that is awake is too noisy to.

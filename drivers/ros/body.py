@@ -11,6 +11,8 @@ from ...core.kinematics import joint_axes, quaternion_of
 
 WORLD = "map"
 """The frame in which missions are written."""
+ODOMETRY = "odom"
+"""The frame of a body that is only dead reckoned, as REP 105 has it. It lies on `WORLD`."""
 CENTRE = "snake/centre"
 """The frame at the body's centre, which keeps the world's axes."""
 DESCRIPTION_TOPIC = "/serpenoid/robot_description"
@@ -36,12 +38,18 @@ def joint_names(robot: Robot) -> list[str]:
     return list(robot.joint_names or (f"joint{n}" for n in range(1, robot.joints + 1)))
 
 
-def transforms_of(robot: Robot, points: Array, frames: Array) -> Iterator[Transform]:
-    """The tree for a backbone and the links' (links, 3, 3) orientations, both in the world."""
-    yield Transform(
-        WORLD, CENTRE, (robot.chain.centre_weights @ points).tolist(), [1.0, 0.0, 0.0, 0.0]
-    )
-    yield Transform(WORLD, link_name(0), points[0].tolist(), quaternion_of(frames[0]).tolist())
+def transforms_of(
+    robot: Robot, points: Array, frames: Array, parent: str = WORLD
+) -> Iterator[Transform]:
+    """The tree for a backbone and the links' (links, 3, 3) orientations, both in the world.
+
+    The body hangs from `parent`, which is `WORLD` or `ODOMETRY`.
+    """
+    unturned = [1.0, 0.0, 0.0, 0.0]
+    if parent != WORLD:
+        yield Transform(WORLD, parent, [0.0, 0.0, 0.0], unturned)
+    yield Transform(parent, CENTRE, (robot.chain.centre_weights @ points).tolist(), unturned)
+    yield Transform(parent, link_name(0), points[0].tolist(), quaternion_of(frames[0]).tolist())
     for n, back in enumerate(frames[:-1].transpose(0, 2, 1), 1):
         offset, turn = back @ (points[n] - points[n - 1]), quaternion_of(back @ frames[n])
         yield Transform(link_name(n - 1), link_name(n), offset.tolist(), turn.tolist())

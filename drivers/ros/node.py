@@ -3,7 +3,7 @@
 import importlib
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ...core.spelling import suggest
@@ -14,6 +14,10 @@ DISCOVERY_TIME = 8.0
 """How long another node is waited for at the start, in s."""
 _MAX_PER_POLL = 200
 """So that a flood of messages cannot hold a tick up for ever."""
+_SERVICE_TIME, _ATTEMPTS = 1.5, 3
+"""How long a service is waited for, in s, and how often it is asked."""
+_UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"
+"""What the middleware calls a node whose subscription it has found before the node itself."""
 
 
 def ros_module(name: str) -> Any:
@@ -39,14 +43,24 @@ def message_type(name: str) -> Any:
 class RosNode:
     """A node in a context of its own, with no thread and no signal handler.
 
-    Callbacks run within `poll`. A bad name of a topic raises DriverFault.
+    Callbacks run within `poll`. A bad name of a topic or a namespace raises DriverFault. Other
+    nodes may read its `parameters`, if it has any.
     """
 
-    def __init__(self, name: str) -> None:
+    def __init__(
+        self, name: str, namespace: str = "", parameters: Mapping[str, Any] | None = None
+    ) -> None:
         rclpy, self._qos = ros_module("rclpy"), ros_module("rclpy.qos")
         self._context = rclpy.Context()
         self._context.init([])
-        self._node = rclpy.create_node(name, context=self._context, start_parameter_services=False)
+        options = {"namespace": namespace, "start_parameter_services": bool(parameters)}
+        try:
+            self._node = rclpy.create_node(name, context=self._context, **options)
+        except ros_module("rclpy.exceptions").InvalidNamespaceException:
+            self._context.shutdown()
+            raise DriverFault(f"'{namespace}' is no valid name for a ROS namespace") from None
+        for key, value in (parameters or {}).items():
+            self._node.declare_parameter(key, value)
         self._executor = ros_module("rclpy.executors").SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self._node)
         self._heard = 0
@@ -68,16 +82,17 @@ class RosNode:
     ) -> Any:
         """Listen to a topic. Unless it must be `reliable`, any publisher will do.
 
-        A message with the stamp of the one before is dropped: a frozen source repeats itself.
+        A message is dropped if it has the stamp of the one before, since a frozen source repeats
+        itself. Joint states may come in parts with one stamp, so each set of names counts apart.
         """
-        last_stamp = None
+        last_stamps: dict[tuple[str, ...], Any] = {}
 
         def hear(message: Any) -> None:
-            nonlocal last_stamp
             self._heard += 1
             stamp = message.header.stamp if hasattr(message, "header") else None
-            is_repeat = stamp is not None and stamp == last_stamp and (stamp.sec or stamp.nanosec)
-            last_stamp = stamp
+            part = tuple(getattr(message, "name", ()))
+            is_repeat = stamp and (stamp.sec or stamp.nanosec) and stamp == last_stamps.get(part)
+            last_stamps[part] = stamp
             if not is_repeat:
                 callback(message)
 
@@ -95,7 +110,9 @@ class RosNode:
         """Run the callback of each message that has arrived. It does not wait."""
         for _ in range(_MAX_PER_POLL):
             heard = self._heard
-            self._executor.spin_once(timeout_sec=0)
+            # After a callback, rclpy's next spin only finishes that round, and looks at nothing.
+            for _ in range(2):
+                self._executor.spin_once(timeout_sec=0)
             if self._heard == heard:
                 return
 
@@ -106,6 +123,32 @@ class RosNode:
             time.sleep(0.01)
             self.poll()
         return condition()
+
+    def call(self, kind: str, service: str, **request: Any) -> Any:
+        """The response of a service such as rcl_interfaces/GetParameters, or None if none comes."""
+        package, _, name = kind.partition("/")
+        service_type = getattr(ros_module(f"{package}.srv"), name)
+        client = self._node.create_client(service_type, service)
+        try:
+            if not self.wait(client.service_is_ready, _SERVICE_TIME):
+                return None
+            for _ in range(_ATTEMPTS):  # A response is lost if the server has yet to find us.
+                response = client.call_async(service_type.Request(**request))
+                if self.wait(response.done, _SERVICE_TIME):
+                    return response.result()
+            return None
+        finally:
+            self._node.destroy_client(client)
+
+    def subscribers(self, topic: str) -> list[str]:
+        """The full names of the nodes that listen to a topic, as far as they are known."""
+        found = self._node.get_subscriptions_info_by_topic(self.full_name(topic))
+        named = (each for each in found if each.node_name != _UNKNOWN_NODE)
+        return [f"{each.node_namespace.rstrip('/')}/{each.node_name}" for each in named]
+
+    def services(self) -> list[str]:
+        """The full name of every service that is known."""
+        return [name for name, _ in self._node.get_service_names_and_types()]
 
     def full_name(self, topic: str) -> str:
         """A topic's name with its namespace."""

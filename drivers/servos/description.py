@@ -103,7 +103,7 @@ class JointTopics(Description):
     commands: str = "/forward_position_controller/commands"
     """Where it takes its goals."""
     message: Literal["Float64MultiArray", "JointTrajectory", "JointState"] = "Float64MultiArray"
-    """The type of those. An array has no names, so list the servos in the controller's order."""
+    """The type of those. An array goes in the order of the controller's parameter `joints`."""
 
 
 class Limits(Description):

@@ -18,7 +18,7 @@ from .description import FIRMATA_BAUD, ServoRig, ServoWiring
 from .firmata import Board, Message, encode
 from .interface import Objection, SaveWiring, ServoFamily
 from .port import STOP_PATIENCE, Port, wire_time
-from .pwm_outputs import CHANNELS, Outputs, Pca9685Channels, Pins
+from .pwm_outputs import CHANNELS, CLOCK_ADVICE, Outputs, Pca9685Channels, Pins
 
 ATTACH_GAP = 0.15
 """The time between attaching one servo and the next, in s. Each jumps, and all at once would draw
@@ -157,6 +157,8 @@ class PwmServos(ServoFamily):
             "PWM servos report nothing, so one that is missing, stalled or hot goes unseen. They "
             "have no watchdog: if the program is killed, they hold their last pose",
         )
+        if self.rig.pca9685 and "clock" not in self.rig.pca9685.model_fields_set:
+            yield Diagnostic("ok", CLOCK_ADVICE)
         rate = self._highest_rate()
         text = f"the link can hold {int(rate)} Hz"
         if rate < 1 / self.period:

@@ -20,6 +20,12 @@ CHANNELS, COUNTS = 16, 4096
 _FRAME_RATE = 50
 _CHANNELS_A_MESSAGE = 3
 """As many as fit the 32 bytes that StandardFirmata 2.4 keeps of a message."""
+CLOCK_ADVICE = (
+    "a PCA9685's clock is taken to be 25 MHz, and may be 27. Each horn then centres 11 deg out, "
+    "and turns 7% too little. Measure a channel's frequency, multiply it by 499,712, and give "
+    "that as pca9685.clock in the rig file"
+)
+"""499,712 is the clock's cycles in a frame: 4,096 counts of 122 cycles."""
 
 
 class Outputs(ABC):

@@ -11,6 +11,7 @@ from ...core.descriptions.robot import Robot
 from ...core.diagnostics import Diagnostic
 from ...core.spelling import suggest
 from ..driver import DriverFault
+from ..ros.controller import Controller
 from ..ros.node import DISCOVERY_TIME, RosNode, message_type
 from .description import ServoRig
 from .interface import Objection, SaveWiring, ServoFamily
@@ -22,6 +23,8 @@ PACKAGES = {
 }
 """Of each type that goals can be sent as."""
 _UNUSED = ("port", "baud", "model", "models", "pca9685", "gains")
+_CONTINUING = ("interpolate_from_desired_state", "open_loop_control")
+"""With either parameter, joint_trajectory_controller starts each goal from the one before."""
 _DELIVERY_TIME = 0.05
 """How long the last goal is given to leave before the node is closed, in s."""
 
@@ -41,7 +44,11 @@ class RosJoints(ServoFamily):
         self._node: RosNode | None = None
         self._others: set[str] = set()
         """The names in the messages that are not ours."""
-        self._count = 0
+        self._counts = np.zeros(len(self._names), int)
+        """How many positions of each joint have come."""
+        self._order = list(range(len(self._names)))
+        """The joint at each place of an array of goals."""
+        self._controller_name = "a controller"
 
     @classmethod
     def objections(cls, rig: ServoRig) -> Iterator[Objection]:
@@ -65,7 +72,7 @@ class RosJoints(ServoFamily):
         self._goals = node.publisher(self._kind, topics.commands)
         node.subscribe("sensor_msgs/JointState", topics.states, self._hear)
         if not node.wait(lambda: not np.isnan(self.readings.angles).any()):
-            if not self._count:
+            if not self._counts.any() and not self._others:
                 waited = f"no JointState has come on {topics.states} in {DISCOVERY_TIME:g} s"
                 raise DriverFault(waited + node.hint(topics.states))
             name = self._names[int(np.isnan(self.readings.angles).argmax())]
@@ -76,6 +83,7 @@ class RosJoints(ServoFamily):
                 f"nothing takes {topics.message} on {topics.commands}. Is its controller active, "
                 f"and is that the type that it wants?{node.hint(topics.commands)[1:]}"
             )
+        self._adapt_to(Controller(node, topics.commands))
 
     def held_goals(self) -> None:
         return None
@@ -100,7 +108,7 @@ class RosJoints(ServoFamily):
             due.sec, due.nanosec = divmod(round(2e9 * self.period), 10**9)
             message = kind(joint_names=self._names, points=[point])
         else:
-            message = kind(data=positions)
+            message = kind(data=goals[self._order].tolist())
         self._goals.publish(message)
 
     def stop(self, gripping: bool) -> list[int]:
@@ -122,27 +130,61 @@ class RosJoints(ServoFamily):
     def examine(self, fix: bool, save: SaveWiring | None = None) -> Iterator[Diagnostic]:
         self.connect()
         assert self._node is not None
-        topics, self._count = self.rig.ros, 0
+        self._node.poll()
+        topics, self._counts[:] = self.rig.ros, 0
         self._node.wait(lambda: False, 1.0)
-        text = f"{topics.states} gives all {len(self._names)} joints, {self._count} times a second"
-        is_slow = self._count < 0.5 / self.period
+        rate = int(self._counts.min())
+        text = f"{topics.states} gives all {len(self._names)} joints, {rate} times a second"
+        is_slow = rate < 0.5 / self.period
         yield Diagnostic("warning", f"{text}: too slow") if is_slow else Diagnostic("ok", text)
-        yield Diagnostic("ok", f"a controller takes {topics.message} on {topics.commands}")
+        yield Diagnostic(
+            "ok", f"{self._controller_name} takes {topics.message} on {topics.commands}"
+        )
+        while self.warnings:
+            yield Diagnostic("warning", self.warnings.pop(0))
         if np.isnan(self.readings.torques).any():
             yield Diagnostic("ok", "the states have no efforts, so `robot.torque` is unknown")
         yield Diagnostic("ok", f"when a run ends, {self.relaxing}")
 
+    def _adapt_to(self, controller: Controller) -> None:
+        """Take the controller's order of joints, and object to what would spoil the goals."""
+        name, message = controller.name, self.rig.ros.message
+        if name is None:
+            if message == "Float64MultiArray":
+                self.warnings.append(
+                    f"whatever takes {self.rig.ros.commands} has no parameter `joints`, so the "
+                    "goals go in the rig's order. Make sure that it expects them so"
+                )
+            return
+        self._controller_name, state = name, controller.state()
+        if state not in (None, "active"):
+            raise DriverFault(
+                f"the controller {name} is {state}, so it ignores its goals. Run: ros2 control "
+                f"set_controller_state {name.rpartition('/')[2]} active"
+            )
+        if missing := [joint for joint in self._names if joint not in controller.joints]:
+            raise DriverFault(f"the controller {name} does not drive {', '.join(missing)}")
+        if message == "Float64MultiArray":
+            if extra := [joint for joint in controller.joints if joint not in self._names]:
+                raise DriverFault(
+                    f"the controller {name} also drives {', '.join(extra)}, and an array must "
+                    "have a goal for each of its joints. Give the snake a controller of its own"
+                )
+            self._order = [self._joint_of[joint] for joint in controller.joints]
+        elif message == "JointTrajectory" and not any(map(controller.is_set, _CONTINUING)):
+            self.warnings.append(
+                f"{name} starts each goal from the measured position, which weakens every gait. "
+                "Set its {} to true, or on Humble, its {}".format(*_CONTINUING)
+            )
+
     def _hear(self, message: Any) -> None:
         readings, now = self.readings, time.perf_counter()
-        self._count += 1
         for index, (name, angle) in enumerate(zip(message.name, message.position, strict=False)):
             if (joint := self._joint_of.get(name)) is None:
                 self._others.add(name)
             elif np.isfinite(angle):
-                readings.angles[joint], readings.times[joint], readings.misses[joint] = (
-                    angle,
-                    now,
-                    0,
-                )
+                self._counts[joint] += 1
+                readings.angles[joint] = angle
+                readings.times[joint], readings.misses[joint] = now, 0
                 has_effort = index < len(message.effort)
                 readings.torques[joint] = message.effort[index] if has_effort else np.nan

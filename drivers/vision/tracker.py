@@ -36,8 +36,8 @@ _VISIBLE_MOTION = 0.1
 class Tracker:
     """Turns pictures into markers and scans. Call `open`, `complete` each tick, and `close`."""
 
-    def __init__(self, rig: CameraRig, robot: Robot, map: Map, log: Callable[[str], None]) -> None:
-        self._log = log
+    def __init__(self, rig: CameraRig, robot: Robot, map: Map, warn: Callable[[str], None]) -> None:
+        self._warn = warn
         lenses = {name: rig.calibration[name] for name in rig.cameras}
         self._rig, self._locator = rig, Locator(lenses, rig.markers, robot, map)
         self._obstacles = ObstacleFinder(self._locator.projections, rig, robot, map)
@@ -70,8 +70,8 @@ class Tracker:
             for stream in self._streams:
                 self._locator.look(stream.name, *stream.first())
                 if not self._check_calibration(stream.name, stream.first()):
-                    self._log(
-                        f"warning: camera '{stream.name}' sees too few floor markers to check "
+                    self._warn(
+                        f"camera '{stream.name}' sees too few floor markers to check "
                         "that it has not moved"
                     )
             self._arrived.set()

@@ -18,6 +18,8 @@ from ...core.navigation.chassis import place_body
 from ...drivers.dependencies import DependencyError
 from ...drivers.ros.body import (
     DESCRIPTION_TOPIC,
+    ODOMETRY,
+    WORLD,
     Transform,
     joint_names,
     transforms_of,
@@ -103,8 +105,10 @@ class _Messages:
             yield time, "/joint_states", kind(self._header(time, ""), names, angles, none, torques)
 
     def _transforms(self) -> Iterator[_Entry]:
+        is_placed = "orientations" in self._record.truth or "markers" in self._record.observation
+        parent = WORLD if is_placed else ODOMETRY
         for seconds, points, frames in self._poses():
-            time, tree = self._date(seconds), transforms_of(self._robot, points, frames)
+            time, tree = self._date(seconds), transforms_of(self._robot, points, frames, parent)
             stamped = [self._stamped(time, each) for each in tree]
             yield time, "/tf", self._types[_TYPES["/tf"]](stamped)
 

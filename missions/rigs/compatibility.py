@@ -17,18 +17,21 @@ from ..parsing.problems import Problems
 from .loader import RigFile, read_rig_file
 
 
-def real_robot(mission: Mission, rig: str | os.PathLike[str]) -> Callable[[Setup], Driver]:
+def real_robot(
+    mission: Mission, rig: str | os.PathLike[str], log: Callable[[str], None] = to_stderr
+) -> Callable[[Setup], Driver]:
     """The driver for a rig file: `run(mission, driver=real_robot(mission, "rig.yaml"))`.
 
-    Raises MissionError if the file is wrong, or if that rig cannot run this mission. The file's
-    warnings go to standard error.
+    Raises MissionError if the file is wrong, or if that rig cannot run this mission. Warnings go
+    in the run's summary, and to `log` as they arise: by default, to standard error.
     """
     file, problems = read_rig_file(rig, mission.recipe.plugins), Problems()
     with problems.collecting():
         check_compatibility(file, mission, problems)
     for warning in file.warnings:
-        to_stderr(str(warning))
-    return partial(RigDriver, rig=file.rig, family=file.family)
+        log(str(warning))
+    warnings = [warning.message for warning in file.warnings]
+    return partial(RigDriver, rig=file.rig, log=log, family=file.family, warnings=warnings)
 
 
 def check_compatibility(file: RigFile, mission: Mission, problems: Problems) -> None:

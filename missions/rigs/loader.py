@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -22,6 +23,9 @@ from ..parsing.problems import Problems, error_at
 from ..parsing.values import Scope
 from ..robots.loader import robot_source, split_arguments
 
+DEFAULT_PERIOD = 0.02
+"""The tick period when there is no mission, in s: a mission's default rate is 50 Hz."""
+
 
 class RigFile(NamedTuple):
     """A checked rig, with the YAML that it was read from, so that errors can point into it."""
@@ -35,6 +39,15 @@ class RigFile(NamedTuple):
         """Where the key or item at a path is written, or else the nearest that is."""
         found = (key_at(self.root, path[:steps]) for steps in range(len(path), 0, -1))
         return next(filter(None, found), self.root)
+
+    @contextmanager
+    def servos(self, period: float = DEFAULT_PERIOD) -> Iterator[ServoFamily]:
+        """Its servos, for ticks of `period` seconds. They are disconnected after the block."""
+        servos = self.family(self.rig, period)
+        try:
+            yield servos
+        finally:
+            servos.disconnect()
 
     def robot(self) -> str | None:
         """The robot that it names, as `--robot` takes it. Raises MissionError if that is missing.

@@ -13,7 +13,7 @@ from ...behaviors.tree.spec import NodeSpec
 from ...core.navigation.chassis import place_body
 from ...drivers.dependencies import DependencyError
 from ...drivers.ros.body import (
-    DESCRIPTION_TOPIC,
+    ODOMETRY,
     WORLD,
     joint_names,
     transforms_of,
@@ -37,13 +37,18 @@ class RosBridge(Watcher):
     """Joins one run to ROS 2. Raises DependencyError without rclpy. Call `close` afterwards.
 
     `states` is the topic for the joint states. It must not be one from which a rig reads them.
+    A `namespace` goes before every topic but /tf, and before every frame but the world's.
     """
 
-    def __init__(self, states: str = "/joint_states") -> None:
-        node = self._node = RosNode("serpenoid")
+    def __init__(self, states: str = "joint_states", namespace: str = "") -> None:
+        namespace = namespace.strip("/")
+        node = self._node = RosNode("serpenoid", f"/{namespace}")
+        self._prefix = namespace and f"{namespace}/"
+        self._parent = ODOMETRY
+        """The frame that the body is placed in. It is the world's once a tracker has seen it."""
         self._states = node.publisher("sensor_msgs/JointState", states)
         self._pose = node.publisher("geometry_msgs/PoseStamped", "~/pose")
-        self._description = node.publisher("std_msgs/String", DESCRIPTION_TOPIC, latched=True)
+        self._description = node.publisher("std_msgs/String", "~/robot_description", latched=True)
         self._tree = node.publisher("std_msgs/String", "~/tree", latched=True)
         self._summary = node.publisher("std_msgs/String", "~/summary", latched=True)
         try:
@@ -80,7 +85,10 @@ class RosBridge(Watcher):
         self._has_tree_changed = True
 
     def ticked(self, execution: Execution) -> None:
-        observation, header = execution.run.observation, self._node.header(WORLD)
+        observation = execution.run.observation
+        if observation.markers is not None:
+            self._parent = WORLD
+        header = self._node.header(self._frame(self._parent))
         states = message_type("sensor_msgs/JointState")(header=header, name=self._names)
         signs, torques = execution.mission.robot.joint_signs, observation.torques
         states.position = (signs * observation.angles).tolist()
@@ -104,6 +112,9 @@ class RosBridge(Watcher):
     def close(self) -> None:
         self._node.close()
 
+    def _frame(self, name: str) -> str:
+        return name if name == WORLD else self._prefix + name
+
     def _publish_tree(self) -> None:
         if self._has_tree_changed:
             self._has_tree_changed, nodes = False, [self._nodes[id] for id in sorted(self._nodes)]
@@ -124,9 +135,12 @@ class RosBridge(Watcher):
         self._pose.publish(message)
         if self._tf and (body := place_body(run.robot, run.observation.angles, pose.markers)):
             transforms = []
-            for parent, child, translation, rotation in transforms_of(run.robot, *body):
-                each = message_type("geometry_msgs/TransformStamped")(child_frame_id=child)
-                each.header.stamp, each.header.frame_id = header.stamp, parent
+            for parent, child, translation, rotation in transforms_of(
+                run.robot, *body, self._parent
+            ):
+                each = message_type("geometry_msgs/TransformStamped")()
+                each.header.stamp = header.stamp
+                each.header.frame_id, each.child_frame_id = self._frame(parent), self._frame(child)
                 at, turn = each.transform.translation, each.transform.rotation
                 (at.x, at.y, at.z), (turn.w, turn.x, turn.y, turn.z) = translation, rotation
                 transforms.append(each)

@@ -160,7 +160,7 @@ def test_a_servos_fault_is_named_and_the_rest_relax(emulate, drive, told, fault,
     driver = drive(emulator, reading_age=1)
     with pytest.raises(DriverFault, match=cause):
         hold(driver, driver.open().angles, 2000)
-    with pytest.raises(DriverFault, match="did not confirm") if left_on else ExitStack():
+    with pytest.raises(DriverFault, match="torque may still be on") if left_on else ExitStack():
         driver.close(gripping=False)
     assert emulator.state()["torque_on"] == left_on
 

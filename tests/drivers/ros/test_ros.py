@@ -2,16 +2,11 @@
 
 import json
 import math
-import os
-import subprocess
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
-PREFIX = Path(__file__).parents[3] / ".ci/tools/ros"
-PACKAGES = PREFIX / "lib/python{}.{}/site-packages".format(*sys.version_info)
 SERPENOID = [sys.executable, "-m", "serpenoid.cli"]
 TRIP = """
 robot:
@@ -22,34 +17,6 @@ robot:
 world: {start: {at: [1, 1], facing: 30 deg}}
 tree: {sequence: [{go_to: {to: [0.6, 1.7]}}, {check: robot.height_measured and robot.tilt < 8 deg}]}
 """
-
-
-@pytest.fixture
-def start(tmp_path):
-    """Start a process that has ROS 2, with its discovery kept to this machine and this test."""
-    if not PACKAGES.exists():
-        pytest.skip("ROS 2 is absent")
-    libraries = [PREFIX / "lib", *PACKAGES.glob("ros_*.libs")]
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(PACKAGES)])),
-        "LD_LIBRARY_PATH": os.pathsep.join(map(str, libraries)),
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-        "ROS_STATIC_PEERS": "",
-        "ROS_DOMAIN_ID": str(1 + os.getpid() % 100),
-        "ROS_LOG_DIR": str(tmp_path / "log"),
-    }
-    with ExitStack() as stack:
-
-        def start(*command):
-            pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
-            process = subprocess.Popen(
-                command, env=environment, cwd=tmp_path, text=True, stdin=subprocess.DEVNULL, **pipes
-            )
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        yield start
 
 
 def emulate(start, mission, limits):
@@ -102,18 +69,35 @@ def test_a_run_is_published_and_takes_inputs_and_cmd_vel(start, write):
     assert summary["log"] == ["an input is ignored: 'nonsense' is not NAME=VALUE"]
 
 
-def test_the_transforms_put_the_body_where_it_is(start, write):
+@pytest.mark.parametrize(
+    ("sensors", "namespace", "frames"),
+    [
+        ("{}", "", ["map snake/centre", "map snake/link0", "snake/link0 snake/link1"]),
+        (
+            "{tracker: none, imu: true}",
+            "a",
+            ["map a/odom", "a/odom a/snake/centre", "a/odom a/snake/link0"],
+        ),
+    ],
+    ids=["tracked", "reckoned"],
+)
+def test_the_transforms_put_the_body_where_it_is(start, write, sensors, namespace, frames):
     """tf2_msgs has no wheel, so a stand-in takes the real TransformStamped messages."""
-    write("tree: {conical_sidewinding: {duration: 1.5 s}}\nworld: {start: {at: [2, 1], facing: 2}}")
-    script = start(sys.executable, Path(__file__).with_name("tf_stand_in.py"))
+    write(f"""
+        robot:
+          joints: 8
+          link: {{length: 7.5 cm, radius: 2.5 cm, mass: 90 g}}
+          servo: STS3215
+          sensors: {sensors}
+        world: {{start: {{at: [2, 1], facing: 2}}}}
+        tree: {{conical_sidewinding: {{duration: 1.5 s}}}}
+    """)
+    script = start(sys.executable, Path(__file__).with_name("tf_stand_in.py"), namespace)
     out, err = script.communicate(timeout=120)
     assert script.returncode == 0, err
     found = json.loads(out)
-    assert found["frames"][:3] == [
-        ["map", "snake/centre"],
-        ["map", "snake/link0"],
-        ["snake/link0", "snake/link1"],
-    ]
+    assert [" ".join(pair) for pair in found["frames"][:3]] == frames
+    assert found["topic"] == f"/{namespace}".rstrip("/") + "/serpenoid/pose"
     assert math.dist(found["head"], found["true_head"]) < 0.1
 
 

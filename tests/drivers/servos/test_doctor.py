@@ -5,7 +5,7 @@ import pytest
 
 from serpenoid.drivers.servos import bus
 from serpenoid.drivers.servos.bus import cycle_time
-from serpenoid.drivers.servos.description import UnlistedModel
+from serpenoid.drivers.servos.description import Pca9685, UnlistedModel
 from serpenoid.drivers.servos.families import FAMILIES, DynamixelX
 from serpenoid.drivers.servos.port import Port
 from serpenoid.drivers.servos.tables import DYNAMIXEL_X as X
@@ -208,3 +208,10 @@ def test_a_low_status_return_level_is_named_and_fixed(emulate_model, examine, mo
 def test_an_sts_s_cap_on_acceleration_is_reported(emulate_model, examine):
     findings = examine(emulate_model("STS3215").rig)
     assert "ok: each of servos 1 to 4 has 50 as its maximum acceleration" in "\n".join(findings)
+
+
+def test_a_pca9685_whose_clock_is_not_given_is_told_how_to_measure_it(emulate_model, examine):
+    measured = emulate_model("MG996R", joints=13).rig
+    rig = measured.model_copy(update={"pca9685": Pca9685()})
+    advice = [[text for text in examine(each) if "may be 27" in text] for each in (rig, measured)]
+    assert list(map(len, advice)) == [1, 0]

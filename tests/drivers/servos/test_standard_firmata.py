@@ -141,6 +141,8 @@ def test_the_bytes_that_reach_a_pca9685_are_what_the_gait_asked_for(uno, eventua
     board.servo_pins()
     execution.tick()
     assert (execution.ending, imu.take()) == (None, [])
+    uno.process.send_signal(signal.SIGUSR2)
+    eventually(lambda: len(imu.take()) > 0 and imu._retry_at is None)
     imu.close()
     assert execution.close().status == "aborted"
     catch_up()

@@ -33,14 +33,30 @@ def handling_interrupts(stop: Callable[[str], None], pass_on: bool) -> Iterator[
         if len(received) == 3:
             raise KeyboardInterrupt
 
-    with ExitStack() as handlers:
-        for number in _SIGNALS if threading.current_thread() is threading.main_thread() else ():
-            # A signal that is ignored, as under nohup, stays so.
-            if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
-                _install(number, handle, handlers)
+    with _handling(handle):
         yield
     if received and pass_on:
         signal.raise_signal(received[0])
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off any number of signals until the block has ended. The block must end by itself."""
+    received: list[int] = []
+    with _handling(lambda number, frame: received.append(number)):
+        yield
+    if received:
+        signal.raise_signal(received[0])
+
+
+@contextmanager
+def _handling(handler: Callable[[int, FrameType | None], None]) -> Iterator[None]:
+    with ExitStack() as undo:
+        for number in _SIGNALS if threading.current_thread() is threading.main_thread() else ():
+            # A signal that is ignored, as under nohup, stays so.
+            if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+                _install(number, handler, undo)
+        yield
 
 
 def _install(number: int, handler: Callable[..., None], undo: ExitStack) -> None:

@@ -1,23 +1,26 @@
 """The doctor's checks of each part of a rig. A part that fails gives a diagnostic, not a fault."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 
-import typer
-
-from ..core import Robot
-from ..core.descriptions.world import Map
-from ..core.diagnostics import Diagnostic
-from ..drivers import DriverFault
-from ..drivers.rig.imu import RigImu
-from ..drivers.rig.joints import Joints
-from ..drivers.rig.pose_topic import PoseTracker
-from ..drivers.servos.models import weaker_than
-from ..missions.rigs.loader import RigFile
-from ..missions.rigs.writer import write_wiring
-from .rigs import servos_of
+from ...core import Robot
+from ...core.descriptions.world import Map
+from ...core.diagnostics import Diagnostic
+from ...drivers import DriverFault
+from ...drivers.rig.driver import RigDriver
+from ...drivers.rig.imu import RigImu
+from ...drivers.rig.joints import Joints
+from ...drivers.rig.pose_topic import PoseTracker
+from ...drivers.sensor import PluginSensors
+from ...drivers.servos.models import weaker_than
+from ..language.mission import Mission
+from ..parsing.problems import Problems
+from ..runner import setup_of
+from .compatibility import check_compatibility
+from .loader import RigFile
+from .writer import write_wiring
 
 
 def examine_bus(
@@ -25,7 +28,7 @@ def examine_bus(
 ) -> Iterator[Diagnostic]:
     """Check the servos, and that they suit any robot. A failure of the port is a diagnostic too."""
     try:
-        with servos_of(file, period) as servos:
+        with file.servos(period) as servos:
             yield from servos.examine(fix, partial(write_wiring, file.root.source.name))
     except DriverFault as fault:
         yield Diagnostic("error", str(fault))
@@ -45,7 +48,7 @@ def examine_vision(file: RigFile, robot: Robot, map: Map, folder: Path) -> Itera
             yield Diagnostic("ok", text)
         return
     try:
-        from ..drivers.vision.diagnostics import examine_cameras
+        from ...drivers.vision.diagnostics import examine_cameras
     except ImportError as error:  # OpenCV is broken, and the message says how to repair it.
         yield Diagnostic("error", str(error))
         return
@@ -55,21 +58,24 @@ def examine_vision(file: RigFile, robot: Robot, map: Map, folder: Path) -> Itera
         yield Diagnostic("warning", text)
     else:
         # What is wrong with the bus has been said. The body is then taken to be straight.
-        with suppress(DriverFault), servos_of(file, period=1.0) as servos:
+        with suppress(DriverFault), file.servos(period=1.0) as servos:
             servos.connect()
             angles = Joints(rig, robot).from_servos(servos.readings.angles)
     yield from examine_cameras(rig, robot, map, angles, folder, rig.limits.frame_age)
 
 
-def examine_imu(file: RigFile, may_ask: bool) -> Iterator[Diagnostic]:
-    """Check the IMU and its mounting. Gravity shows `up`, and `forward` needs a person's hand."""
+def examine_imu(file: RigFile, confirm: Callable[[str], bool] | None) -> Iterator[Diagnostic]:
+    """Check the IMU and its mounting. Gravity shows `up`, and `forward` needs a person's hand.
+
+    `confirm` asks that person a question, if there is one to ask.
+    """
     if file.rig.imu is None:
         return
     try:
-        with servos_of(file) as servos, closing(RigImu(file.rig, servos, print)) as imu:
+        with file.servos() as servos, closing(RigImu(file.rig, servos, print)) as imu:
             yield from imu.check(at_rest := imu.zero())
             question = "Lift the robot's nose by 45 deg and hold it, to check `forward`. Ready?"
-            if may_ask and typer.confirm(question, True, err=True):
+            if confirm is not None and confirm(question):
                 yield imu.check_forward(at_rest)
             else:
                 text = "to check `forward` too, run the doctor in a terminal, and lift the nose"
@@ -93,3 +99,35 @@ def examine_pose(file: RigFile, robot: Robot) -> Iterator[Diagnostic]:
             yield tracker.check()
     except DriverFault as fault:
         yield Diagnostic("error", str(fault))
+
+
+def examine_start(
+    file: RigFile, mission: Mission, called: str, may_connect: bool
+) -> Iterator[Diagnostic]:
+    """Go through all that a run does before the torque comes on, and say whether it would start.
+
+    `called` is how the run is named. Unless it `may_connect`, only the files are compared.
+    """
+    problems = Problems()
+    check_compatibility(file, mission, problems)
+    refusals = [each.message for each in problems.sorted() if each.severity == "error"]
+    if not refusals and may_connect:
+        try:
+            _connect(file, mission)
+        except DriverFault as fault:
+            refusals = [str(fault)]
+        else:
+            yield Diagnostic("ok", f"{called} would start")
+    for refusal in dict.fromkeys(refusals):
+        yield Diagnostic("error", f"{called} would be refused: {refusal}")
+
+
+def _connect(file: RigFile, mission: Mission) -> None:
+    # The other checks have given the warnings.
+    driver = RigDriver(setup_of(mission), file.rig, lambda line: None, file.family)
+    try:
+        with closing(PluginSensors(mission.sensors, driver)) as sensors:
+            sensors.open()
+            driver.prepare()
+    finally:
+        driver.close(gripping=False)
