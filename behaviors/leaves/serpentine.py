@@ -34,7 +34,7 @@ class Serpentine(Gait):
     duration: Duration | None = None
     """Succeed after this long. Without it, it runs until halted."""
     amplitude: Annotated[JointAngle, POSITIVE] | None = None
-    """The amplitude of each joint. The default is 15 deg."""
+    """The amplitude of each joint. The default is 15 deg, or more where the servos are soft."""
     spatial_frequency: Annotated[Angle, POSITIVE, Le(math.pi)] | None = None
     """The wave's phase from one joint to the next. The default is 72 deg."""
     frequency: Frequency | None = None

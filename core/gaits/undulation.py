@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, clamp
 from ..descriptions.robot import Robot
+from ..quantities.units import GRAVITY
 
 AMPLITUDE = math.pi / 12
 SPATIAL_FREQUENCY = math.tau / 5
@@ -38,8 +39,15 @@ class Undulation(NamedTuple):
     def of(
         cls, robot: Robot, amplitude: float | None = None, spatial_frequency: float | None = None
     ) -> Self:
-        """A robot's wave, with the paper's values for those that are not given."""
-        amplitude = amplitude or min(AMPLITUDE, robot.servo.range / 2)
+        """A robot's wave, with the paper's values for those that are not given.
+
+        A wave must be wider than the angle by which the servos yield to the floor's grip on a link.
+        """
+        grip = (
+            (robot.skin.across if robot.skin else 0.0) * GRAVITY * robot.mass / (robot.joints + 1)
+        )
+        give = grip * robot.chain.spacing / robot.servo.stiffness
+        amplitude = amplitude or min(max(AMPLITUDE, give), robot.servo.range / 2)
         return cls(robot, amplitude, spatial_frequency or SPATIAL_FREQUENCY)
 
     @property

@@ -25,6 +25,8 @@ MIN_MOTION = 0.03
 """The least standard deviation of the commands that can show anything, in rad."""
 POOR_FIT = 0.5
 """A fit is poor if its error is above this share of the joints' own motion."""
+USELESS_FIT = 0.9
+"""Above this share, joints that stood still would fit nearly as well."""
 _SETTLING = 0.5
 """Seconds at the start of a replay that are not compared."""
 _MEMORY = 0.5
@@ -77,6 +79,8 @@ def identify(
     unexplained = after / rms(_measured(whole) - _measured(whole).mean(axis=0))
     remarks = _remarks(robot, fitted, unexplained)
     estimates = space.estimates(fitted.servo, np.linalg.inv(curvature).astype(np.float64))
+    if unexplained > USELESS_FIT:
+        raise CalibrationError(f"the data are not explained by any servo, and {remarks[-1]}")
     if unexplained > POOR_FIT and not any(each.is_known for each in estimates.values()):
         raise CalibrationError(f"the data cannot tell any figure, and {remarks[-1]}")
     seconds = PERIOD * sum(len(times) for _, times in whole)

@@ -18,6 +18,10 @@ from ...missions.parsing.problems import error_at
 from ...missions.records.reader import read_record
 
 MAX_LOG_BYTES = 200_000_000
+_MAX_DISORDER = 0.2
+"""By how many seconds rows may be out of order."""
+_STEADYING = 5
+"""A median of this many times passes over a damaged one."""
 _TIME_NAME = re.compile(
     r"(?<![a-z])(t|time|timestamp|stamp|secs?|seconds|ms|millis|micros)(?![a-z])", re.I
 )
@@ -146,6 +150,7 @@ def _read_csv(path: str, robot: Robot, notes: list[str]) -> Series:
         message = f"an angle of {peak:g} cannot be. Log degrees or radians, with 0 for straight"
         raise error_at(place, message)
     times = table[:, time] * (unit := _time_unit(names[time], table[:, time]))
+    _check_clock(times, place)
     series = _series(times, np.radians(angles) if in_degrees else angles, place)
     span = series.times[-1] - series.times[0]
     notes.append(
@@ -266,6 +271,23 @@ def _time_unit(name: str, times: Array) -> float:
             return _TIME_UNITS[word]
     step = (np.nanmax(times) - np.nanmin(times)) / len(times)
     return next((unit for unit in (1.0, 1e-3, 1e-6) if step * unit < 0.5), 1e-9)
+
+
+def _check_clock(times: Array, place: Span) -> None:
+    """Refuse times that start again, since sorting them would shuffle two stretches into one."""
+    times = times[np.isfinite(times)]
+    if len(times) < _STEADYING:
+        return
+    steady = np.median(np.lib.stride_tricks.sliding_window_view(times, _STEADYING), axis=1)
+    if (is_behind := steady < np.maximum.accumulate(steady) - _MAX_DISORDER).any():
+        first = int(is_behind.argmax())
+        row = first + 1 + int(np.diff(times[first : first + _STEADYING]).argmin())
+        raise error_at(
+            place,
+            f"its clock goes back from {times[row - 1]:.2f} to {times[row]:.2f} s at row "
+            f"{row + 1} of its numbers, as when a board restarts. Cut both files there, and "
+            "give the longer stretch",
+        )
 
 
 def _series(times: Array, angles: Array, place: Span) -> Series:

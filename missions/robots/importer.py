@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...core.descriptions.chain import axes_of, layout_name
-from ...core.descriptions.servo import SPEED_MARGIN
+from ...core.descriptions.servo import LONGEST_LAG, SPEED_MARGIN
 from ...core.diagnostics import Source, Span
 from ...core.quantities.units import GRAVITY
 from ..parsing.document import Pair, YamlList, YamlMap, YamlNode, YamlScalar, span_fields
@@ -25,14 +25,18 @@ DEFAULT_DENSITY = 1500.0
 """For links with no mass, in kg/m³. Those of modsnake16, as cylinders, have 1,570."""
 DEFAULT_SPEED = 3.0
 """For joints with no velocity limit, in rad/s. A little below the 3.5 of modsnake16."""
-WHEELED_SKIN = {"along": 0.05, "across": 0.5}
+USUAL_SKIN = {"along": 0.05, "across": 0.5}
 """The friction coefficients of planar6, for a robot that can only undulate."""
+WHEELED_SKIN = {"along": 0.02, "across": 0.5}
+"""For one with wheels that spin freely, whose rolling resistance on a hard floor is 1 to 2%."""
 SAME_WITHIN = 0.01
 """Links that differ by less than this share are taken to be equal."""
 _LONGEST_LAG = 0.2
 """A guessed stiffness is enough for the motor to lag by no more than this, in s."""
 _PLACEHOLDER = 30
 """A limit that is this many times what the body needs is taken for a placeholder."""
+_LEAST_SHARE = 1e-3
+"""So is one below this share of it. A limit that is merely low is kept: the robot may be weak."""
 _ADVICE = "Correct the file, or use --set robot.{}=…"
 _SDF = (
     "this is SDF, which is not read. Use the URDF or xacro that it was made from, or write a robot "
@@ -66,16 +70,18 @@ class Importer:
         """
         self._given, self._problems, self._guesses = given, problems, guesses
         geometry, links = self._geometry, self._links()
+        self._note_unread_ends()
         solid = [link for link in links if link["length"]]
         spacing = sum(link["length"] for link in links) / len(links)
         weight = GRAVITY * sum(link["mass"] for link in links) / len(links)
         values = {"name": self._mechanism.name} if self._mechanism.name else {}
         values |= self._body(links, solid) | {"servo": self._servo(weight * spacing)}
         if self._is_flat:
-            values["skin"] = WHEELED_SKIN
-            what = "its wheels or pads" if self._spine.has_wheels else "wheels, which it would need"
+            rests_on = self._spine.rests_on
+            values["skin"] = WHEELED_SKIN if rests_on == "wheels" else USUAL_SKIN
+            what = f"its {rests_on}" if rests_on else "wheels, which it would need"
             guesses += [] if _is_given("skin", given) else [f"skin: the usual grip of {what}"]
-        elif self._spine.has_wheels and not _is_given("skin", given):
+        elif self._spine.rests_on and not _is_given("skin", given):
             problems.warn(
                 self._mechanism.place,
                 "it is simulated without its wheels, and sidewinds. To undulate on them, use "
@@ -95,6 +101,13 @@ class Importer:
     def _guess(self, key: str, place: Span, message: str) -> None:
         self._guesses.append(f"{key}: {message}")
         self._problems.warn(place, f"{message}. {_ADVICE.format(key)}")
+
+    def _note_unread_ends(self) -> None:
+        """Warn where an end link's length is a guess because its mesh could not be read."""
+        ends = (self._spine.parts[0], self._spine.parts[-1])
+        for part in ends if self._has_shapes and "link.length" not in self._given else ():
+            for place, why in [] if part.shapes else part.unread_meshes[:1]:
+                self._problems.warn(place, f"{why}, so this end link is given its neighbours' size")
 
     def _body(self, links: list[dict[str, Any]], solid: list[dict[str, Any]]) -> dict[str, Any]:
         """The keys `joints`, `layout`, and `link` or `links`, in their shortest form."""
@@ -192,7 +205,9 @@ class Importer:
         # is 3 times its torque, 87 link moments and 32 times its damping.
         gains = [hinge.stiffness for hinge in self._spine.hinges if hinge.stiffness]
         torque = self._limit("torque", "Nm", min([30 * link_moment, *gains]))
-        speed = self._limit("speed", "rad/s", DEFAULT_SPEED)
+        # A slow motor damps its joint, so a soft actuator needs a fast one to move as in its file.
+        undamped = torque / (SPEED_MARGIN * LONGEST_LAG * min(gains, default=math.inf))
+        speed = self._limit("speed", "rad/s", max(DEFAULT_SPEED, undamped))
         stiffness = self._given.get("servo.stiffness") or min(gains, default=None)
         if stiffness is None:
             least = torque / (SPEED_MARGIN * speed) / _LONGEST_LAG
@@ -224,10 +239,16 @@ class Importer:
         value = getattr(weakest, key)
         unlikely = f"the {key} limit, {value:g} {unit}, is unlikely for this robot"
         is_round = value in (100, 1000, 10_000) and value > 2 * default
-        if is_round or not default / _PLACEHOLDER <= value <= default * _PLACEHOLDER:
+        if is_round or not default * _LEAST_SHARE <= value <= default * _PLACEHOLDER:
             self._guess(path, weakest.place, f"{unlikely}, so {default:.3g} {unit} is guessed")
             return default
-        if not default / 10 <= value <= default * 10:
+        if value < default / 10:
+            low = "weak" if key == "torque" else "slow"
+            message = (
+                f"the {key} limit, {value:g} {unit}, is very {low} for this robot, but is kept"
+            )
+            self._problems.warn(weakest.place, f"{message}. {_ADVICE.format(path)}")
+        elif value > default * 10:
             self._problems.warn(weakest.place, f"{unlikely}. {_ADVICE.format(path)}")
         self._note_weakest(key, [getattr(hinge, key) for hinge in limited], weakest)
         return value

@@ -28,6 +28,8 @@ class Part:
     collisions: list[Array] = field(default_factory=list)
     visuals: list[Array] = field(default_factory=list)
     joints: list["Joint"] = field(default_factory=list)
+    unread_meshes: list[tuple[Span, str]] = field(default_factory=list)
+    """Where each mesh that could not be read is named, and why."""
 
     @property
     def shapes(self) -> list[Array]:
@@ -72,8 +74,10 @@ class Mechanism:
     name: str
     place: Span
     parts: list[Part]
-    unread_meshes: list[tuple[Span, str]] = field(default_factory=list)
-    """Where each mesh that could not be read is named, and why."""
+
+    @property
+    def unread_meshes(self) -> list[tuple[Span, str]]:
+        return [each for part in self.parts for each in part.unread_meshes]
 
 
 def no_snake(place: Span, why: str) -> MissionError:

@@ -133,7 +133,10 @@ def _collada_step(tag: str, numbers: Array) -> Array:
 
 
 def _gltf(data: bytes) -> Array:
-    """The format requires the bounds of every part's vertices, so no buffer need be read."""
+    """The format requires the bounds of every part's vertices, so no buffer need be read.
+
+    Its y axis is up. As in RViz, that is turned to z.
+    """
     if data.startswith(b"glTF"):
         data = data[20 : 20 + struct.unpack_from("<I", data, 12)[0]]
     document = json.loads(data)
@@ -156,7 +159,8 @@ def _gltf(data: bytes) -> Array:
         return pose, [boxes[node["mesh"]]] if "mesh" in node else [], node.get("children", [])
 
     roots = document["scenes"][document.get("scene", 0)]["nodes"] if "scenes" in document else []
-    return np.vstack(list(_scene(roots, parts)) or boxes)
+    x, y, z = np.vstack(list(_scene(roots, parts)) or boxes).T
+    return np.column_stack([x, -z, y])
 
 
 def _scene(

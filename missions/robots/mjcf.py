@@ -56,7 +56,7 @@ def read_mjcf(root: Element, meshes: Meshes, files: Files) -> Mechanism:
     import mujoco  # `check` must not wait for it unless it is needed.
 
     mechanism = Mechanism(root.attributes.get("model", ""), root, [])
-    copy = _SafeCopy(root, meshes, files, mechanism)
+    copy = _SafeCopy(root, meshes, files)
     try:
         model = mujoco.MjModel.from_xml_string("\n".join(copy.lines))
     except ValueError as error:
@@ -87,7 +87,9 @@ def read_mjcf(root: Element, meshes: Meshes, files: Files) -> Mechanism:
             mesh = (
                 model.mesh(model.geom_dataid[geom]).name if model.geom_dataid[geom] >= 0 else None
             )
-            if mesh not in copy.unread and (points := _outline(model, geom)) is not None:
+            if mesh is not None and mesh in copy.unread:
+                part.unread_meshes.append(copy.unread[mesh])
+            elif (points := _outline(model, geom)) is not None:
                 pose = transform(data.geom_xmat[geom].reshape(3, 3), data.geom_xpos[geom])
                 collides = model.geom_contype[geom] or model.geom_conaffinity[geom]
                 (part.collisions if collides else part.visuals).append(moved(pose, points))
@@ -152,15 +154,15 @@ def _outline(model: Any, geom: int) -> Array | None:
 class _SafeCopy:
     """The text that MuJoCo is given, with one tag on each line."""
 
-    def __init__(self, root: Element, meshes: Meshes, files: Files, mechanism: Mechanism) -> None:
+    def __init__(self, root: Element, meshes: Meshes, files: Files) -> None:
         self.lines: list[str] = []
         self.places: list[Span] = []
         """Where each line comes from."""
         self.named: dict[tuple[str, str], Span] = {}
         """The place of each element, by its tag and name."""
-        self.unread: set[str] = set()
-        """The meshes that could not be read, for which MuJoCo is given a speck."""
-        self._meshes, self._files, self._mechanism = meshes, files, mechanism
+        self.unread: dict[str, tuple[Span, str]] = {}
+        """Where each mesh that could not be read is named, and why. MuJoCo is given a speck."""
+        self._meshes, self._files = meshes, files
         self._main, self._included = root.source.name, set[str]()
         self._count = 0.0
         self._include_all(root)
@@ -238,7 +240,5 @@ class _SafeCopy:
                 "vertex": " ".join(map(repr, points.ravel().tolist())),
                 "inertia": "convex",
             }
-        if isinstance(points, str):
-            self._mechanism.unread_meshes.append((element, points))
-        self.unread.add(name)
+        self.unread[name] = element, points if isinstance(points, str) else f"'{name}' is flat"
         return {"name": name, "vertex": _NO_MESH, "scale": "1 1 1", "inertia": "convex"}

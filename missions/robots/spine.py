@@ -1,10 +1,10 @@
-"""Finds the snake in a mechanism: the one chain of hinges, without its wheels, pads and stand."""
+"""Finds the snake in a mechanism: the one chain of hinges, without wheels, legs or a stand."""
 
 import math
 import re
 import statistics
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,8 @@ class Spine(NamedTuple):
 
     parts: list[Part]
     hinges: list[Joint]
-    has_wheels: bool
+    rests_on: Literal["wheels", "pads"] | None
+    """What has been left out that it stands on."""
 
 
 def find_spine(mechanism: Mechanism, problems: Problems) -> Spine:
@@ -58,6 +59,7 @@ def find_spine(mechanism: Mechanism, problems: Problems) -> Spine:
     prune(is_stand, "taken to fasten the robot to the world, and left out, so that it is free")
     sliding = "taken for pads or other sliding parts, and held rigid"
     pads = prune(lambda part: part.joints[0].slides, sliding)
+    prune(_limb_test(parts), "taken for legs or other driven limbs, and left out")
     wheels = prune(_wheel_test(parts), "taken for passive wheels, and left out")
     prune(lambda part: part.joints[0].slides, sliding)  # The wheels' suspension.
     prune(_is_jaw, "taken for a gripper or a mount at one end, and held rigid")
@@ -66,7 +68,7 @@ def find_spine(mechanism: Mechanism, problems: Problems) -> Spine:
     while hinge := next((each for each in chain[-1].joints if each not in hinges[-1:]), None):
         hinges.append(hinge)
         chain.append(hinge.other(chain[-1]))
-    return Spine(chain, hinges, wheels + pads > 2)
+    return Spine(chain, hinges, "wheels" if wheels > 2 else "pads" if wheels + pads > 2 else None)
 
 
 def _merge(part: Part) -> Joint:
@@ -111,6 +113,21 @@ def _wheel_test(parts: list[Part]) -> Callable[[Part], bool]:
         return is_on_branch and (_is_beside(part) or _looks_like_wheel(part))
 
     return lambda part: part in wheels or is_fork(part)
+
+
+def _limb_test(parts: list[Part]) -> Callable[[Part], bool]:
+    """What tells driven limbs: dead ends that a motor spins, and that are not round.
+
+    One at an end of the body must be like another that is beside it, or it may be the last link.
+    """
+    driven = [
+        part
+        for part in parts
+        if len(part.joints) == 1 and (part.joints[0].torque or part.joints[0].stiffness)
+        if part.shapes and _turns_freely(part) and not _looks_like_wheel(part)
+    ]
+    of_limbs = {_signature(part) for part in driven if _is_beside(part)}
+    return {part for part in driven if _signature(part) in of_limbs}.__contains__
 
 
 def _is_beside(end: Part) -> bool:

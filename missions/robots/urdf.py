@@ -32,10 +32,10 @@ def read_urdf(robot: Element, meshes: Meshes, problems: Problems) -> Mechanism:
     for link in robot.all("link"):
         if links.setdefault(link.name, link) is not link:
             raise error_at(link, f"there is already a link '{link.name}'")
-    if len(links) + sum(1 for _ in robot.all("link/collision")) > 2 * MAX_PARTS or (
-        sum(1 for _ in robot.all("link/visual")) > MAX_PARTS
-    ):
-        raise error_at(robot, f"the robot passes the limit of {MAX_PARTS:,} links or shapes")
+    for tag in ("link", "link/collision", "link/visual"):
+        if sum(1 for _ in robot.all(tag)) > MAX_PARTS:
+            name = tag.rpartition("/")[2]
+            raise error_at(robot, f"the robot passes the limit of {MAX_PARTS:,} <{name}> elements")
     root, below = _tree(robot, links)
     mechanism = Mechanism(robot.name, robot, [Part([], links[root])])
     pending = [(root, mechanism.parts[0], np.eye(4))]
@@ -137,7 +137,7 @@ def _add_link(link: Element, pose: Array, part: Part, mechanism: Mechanism, mesh
             ):
                 points = _outline(shape, meshes, mechanism.place.source.name)
                 if isinstance(points, str):
-                    mechanism.unread_meshes.append((shape, points))
+                    part.unread_meshes.append((shape, points))
                 elif points is not None and points.any():
                     found.append(moved(pose @ _origin(holder), points))
         return found

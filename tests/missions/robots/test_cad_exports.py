@@ -114,13 +114,14 @@ def test_each_format_gives_its_bounds(outline):
         "buffers": [{"uri": "never-opened.bin"}],
     }
     text, placed = json.dumps(gltf).encode(), np.array([[-10, 0, -15], [10, 80, 25]])
+    z_up = [[-10, -25, 0], [10, 15, 80]]
     as_drawn = [box.min(axis=0), box.max(axis=0)]
     cases = {
         "a.stl": ("solid\r\n" + "".join(f" vertex {words(p)}\r\n" for p in box), as_drawn),
         "a.obj": ("vn 9 9 99\n" + "".join(f"v {words(p)} 1 1 1\n" for p in box), as_drawn),
         "a.dae": (DAE.format(words(box), "", '<instance_geometry url="#g"/>'), placed / 1000),
-        "a.gltf": (text, placed),
-        "a.glb": (b"glTF" + struct.pack("<3I4s", 2, 0, len(text), b"JSON") + text, placed),
+        "a.gltf": (text, z_up),
+        "a.glb": (b"glTF" + struct.pack("<3I4s", 2, 0, len(text), b"JSON") + text, z_up),
     }
     for name, (content, bounds) in cases.items():
         points = outline(name, content)

@@ -1,8 +1,9 @@
+import math
 from itertools import product
 
 import pytest
 
-from serpenoid.missions import MissionError
+from serpenoid.missions import MissionError, load, run
 
 
 def mjcf(
@@ -66,3 +67,18 @@ def test_what_could_run_code_or_fill_the_memory_never_reaches_mujoco(read):
 def test_what_cannot_be_read_is_refused_with_its_place(read, joint, message):
     with pytest.raises(MissionError, match=message):
         read(mjcf([joint] * 3))
+
+
+def test_a_heavy_snake_on_wheels_with_soft_actuators_arrives(write):
+    wheel = '<body pos=".15 {} -.05"><joint axis="0 1 0"/><geom size=".04" mass=".1"/></body>'
+    cart = '<geom type="box" pos=".15 0 0" size=".14 .05 .04" mass="3.5"/>'
+    drives = "".join(f'<position joint="j{n}" kp="15" forcerange="-25 25"/>' for n in range(7))
+    text = mjcf(
+        [f'<joint name="j{n}" axis="0 0 1" range="-80 80"/>' for n in range(7)],
+        cart + wheel.format(0.07) + wheel.format(-0.07),
+        f"<actuator>{drives}</actuator>",
+    )
+    robot = write(text.replace('pos=".16 0 0"', 'pos=".3 0 0"'), "carts.xml")
+    summary = run(load(write("tree: {go_to: {to: [5, 1]}}"), robot=robot))
+    assert summary.status == "success", summary.reason
+    assert math.dist(summary.truth.position[:2], (5, 1)) < 0.7

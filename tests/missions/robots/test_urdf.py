@@ -215,3 +215,33 @@ def test_a_urdf_can_be_changed_and_travels_with_its_mission(write, mission):
     path.unlink()
     robot = prepare(recipe, seed=1).robot
     assert (robot.joints, robot.servo.speed) == (8, 5)
+
+
+def test_a_weak_servo_is_kept(read):
+    robot, warnings = read(urdf().replace('effort="4"', 'effort="0.06"'))
+    assert robot.servo.torque == 0.06 and "very weak for this robot, but is kept" in warnings
+
+
+def test_driven_legs_are_not_taken_for_wheels(read):
+    legs = "".join(
+        f'<link name="leg{n}"><collision><origin xyz="0 0 -0.03"/><geometry>'
+        '<box size="0.01 0.01 0.06"/></geometry></collision></link>'
+        f'<joint name="hip{n}" type="continuous"><parent link="l{n}"/><child link="leg{n}"/>'
+        '<axis xyz="0 1 0"/><limit effort="2" velocity="8"/></joint>'
+        for n in (1, 3, 4)
+    )
+    robot, warnings = read(urdf([YAW] * 6, more=legs))
+    assert robot.joints == 6 and "2 more joints: taken for legs" in warnings
+    assert "wheel" not in warnings
+
+
+@pytest.mark.parametrize("role", ["collision", "visual"])
+def test_the_limit_on_shapes_is_the_manuals(read, role):
+    shape = f'<{role}><geometry><sphere radius="0.01"/></geometry></{role}>'
+    with pytest.raises(MissionError, match=f"limit of 5,000 <{role}>"):
+        read(urdf().replace('<link name="l3">', '<link name="l3">' + shape * 4992))
+
+
+def test_an_end_link_whose_only_mesh_is_not_read_is_warned_of(read):
+    text = urdf().replace('<cylinder radius="0.03" length="0.07"/>', '<mesh filename="a.step"/>', 1)
+    assert "so this end link is given its neighbours' size" in read(text)[1]
