@@ -43,9 +43,8 @@ class Undulation(NamedTuple):
 
         A wave must be wider than the angle by which the servos yield to the floor's grip on a link.
         """
-        grip = (
-            (robot.skin.across if robot.skin else 0.0) * GRAVITY * robot.mass / (robot.joints + 1)
-        )
+        weight = GRAVITY * robot.mass / (robot.joints + 1)
+        grip = weight * robot.skin.across if robot.skin else 0.0
         give = grip * robot.chain.spacing / robot.servo.stiffness
         amplitude = amplitude or min(max(AMPLITUDE, give), robot.servo.range / 2)
         return cls(robot, amplitude, spatial_frequency or SPATIAL_FREQUENCY)

@@ -27,8 +27,8 @@ DEFAULT_SPEED = 3.0
 """For joints with no velocity limit, in rad/s. A little below the 3.5 of modsnake16."""
 USUAL_SKIN = {"along": 0.05, "across": 0.5}
 """The friction coefficients of planar6, for a robot that can only undulate."""
-WHEELED_SKIN = {"along": 0.02, "across": 0.5}
-"""For one with wheels that spin freely, whose rolling resistance on a hard floor is 1 to 2%."""
+WHEELED_SKIN = {"along": 0.03, "across": 0.5}
+"""For one with wheels that spin freely, which resist rolling by a few percent of their load."""
 SAME_WITHIN = 0.01
 """Links that differ by less than this share are taken to be equal."""
 _LONGEST_LAG = 0.2
@@ -244,10 +244,8 @@ class Importer:
             return default
         if value < default / 10:
             low = "weak" if key == "torque" else "slow"
-            message = (
-                f"the {key} limit, {value:g} {unit}, is very {low} for this robot, but is kept"
-            )
-            self._problems.warn(weakest.place, f"{message}. {_ADVICE.format(path)}")
+            message = f"the {key} limit, {value:g} {unit}, is very {low} for this robot"
+            self._problems.warn(weakest.place, f"{message}, but is kept. {_ADVICE.format(path)}")
         elif value > default * 10:
             self._problems.warn(weakest.place, f"{unlikely}. {_ADVICE.format(path)}")
         self._note_weakest(key, [getattr(hinge, key) for hinge in limited], weakest)
