@@ -3,9 +3,24 @@
 from py_trees.common import Status
 
 from .context import Context
+from .control.locomotion import Locomotion
 from .estimator import Estimator, signal
 from .expressions.expression import Condition
 from .leaf import Gait, Guard, Leaf
-from .use import Use
+from .review_context import ReviewContext
 
-__all__ = ["Condition", "Context", "Estimator", "Gait", "Guard", "Leaf", "Status", "Use", "signal"]
+Use = ReviewContext
+
+__all__ = [
+    "Condition",
+    "Context",
+    "Estimator",
+    "Gait",
+    "Guard",
+    "Leaf",
+    "Locomotion",
+    "ReviewContext",
+    "Status",
+    "Use",
+    "signal",
+]

@@ -69,7 +69,7 @@ class Context:
         self.signal_kinds: dict[str, Kind] = {}
         for estimator in self.estimators:
             for method, signal in signals_of(type(estimator)).items():
-                self.readers[signal.name] = getattr(estimator, method)
+                self.readers[signal.name] = self._reader_of(signal.name, estimator, method)
                 self.signal_kinds[signal.name] = signal.kind
 
         # The rest is between the tree and the tick loop.
@@ -152,7 +152,7 @@ class Context:
             self.refused = self.acting
 
     def is_hanging(self) -> bool:
-        """Whether the robot may fall if it lets go. In doubt, a command that grips decides."""
+        """Whether the robot may fall if it lets go. With no height, a grip decides."""
         if self.command.release:
             return False
         if self.signal("ekf.gripping"):
@@ -182,6 +182,15 @@ class Context:
     def log(self, text: str) -> None:
         """Add a line to the run's log."""
         self.messages.append((self.time, text))
+
+    def _reader_of(self, name: str, estimator: Estimator, method: str) -> Callable[[], Any]:
+        """The method that gives a signal, unless the estimator in its name has overridden that."""
+        keyword, _, short_name = name.partition(".")
+        if keyword != estimator.keyword:
+            own = getattr(self._estimators[keyword], short_name, None)
+            if callable(own) and not getattr(own, "is_forwarded", False):
+                return own
+        return getattr(estimator, method)
 
     def _read_failure(self, part: str) -> str | None:
         if self.failure is None:

@@ -25,6 +25,29 @@ def signal(method: Method) -> Method:
     return method
 
 
+def signal_named(name: str) -> Callable[[Method], Method]:
+    """As `signal`, under a full name whose first part is the keyword of an earlier estimator."""
+
+    def offer(method: Method) -> Method:
+        vars(method)["signal_name"] = name
+        return signal(method)
+
+    return offer
+
+
+def forwarded(keyword: str, method: str) -> Callable[[Any], Any]:
+    """A method that only calls one of another estimator, which has taken over its work.
+
+    If that one offers it as a signal, a subclass still changes the signal by overriding it.
+    """
+
+    def forward(self: Any) -> Any:
+        return getattr(self._run.estimator(keyword), method)()
+
+    vars(forward)["is_forwarded"] = True
+    return forward
+
+
 class Estimator(Parameterized):
     """Turns observations into signals. Its annotated attributes are set under `estimators:`."""
 
@@ -65,5 +88,6 @@ def signals_of(estimator: type[Estimator]) -> dict[str, Signal]:
                 if returns is None:
                     raise TypeError(f"the signal {method.__qualname__} needs a return annotation")
                 summary = " ".join((inspect.getdoc(method) or "").split())
-                signals[name] = Signal(f"{estimator.keyword}.{name}", kind_of(returns), summary)
+                full_name = getattr(method, "signal_name", f"{estimator.keyword}.{name}")
+                signals[name] = Signal(full_name, kind_of(returns), summary)
     return signals

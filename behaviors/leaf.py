@@ -9,7 +9,7 @@ from ..core.quantities.kinds import show
 from .context import Context
 from .failure import Reason
 from .parameterized import Parameterized
-from .use import Use
+from .review_context import ReviewContext
 
 
 class Leaf(Parameterized):
@@ -21,18 +21,13 @@ class Leaf(Parameterized):
     shorthand: ClassVar[str | None] = None
     """The parameter that `keyword: VALUE` sets, with no mapping."""
 
-    subtree_expansion: ClassVar[tuple[str, str] | None] = None
-    """A parameter and a bundled subtree. Given that parameter, a mission's node is the subtree.
-
-    It is for a gait that needs other gaits on its way, which must be nodes that can be seen.
-    """
     elapsed = 0.0
     """Mission seconds since this leaf started, less the time for which it was suspended."""
     _reason: Reason | None = None
     _failure_kind = "other"
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         """Check one use of this leaf before the robot moves, and say how it behaves."""
 
     @classmethod
@@ -96,7 +91,7 @@ class Guard(Leaf):
     """A leaf that answers a question at once."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.instant = True
 
     def holds(self, run: Context) -> bool | None:

@@ -1,7 +1,6 @@
 """The leaves and signals that a mission may name."""
 
 import importlib
-import math
 import pkgutil
 from dataclasses import dataclass, field
 from types import ModuleType
@@ -9,9 +8,11 @@ from types import ModuleType
 from ..core.quantities import units
 from ..core.quantities.kinds import TRUTH, WORD, Kind
 from . import estimators, leaves
+from .control.locomotion import Locomotion
 from .estimator import Estimator, Signal, signals_of
 from .inputs import ANSWER
 from .leaf import Leaf
+from .leaves.teleop import Teleop, teleop_with
 
 TIME = Signal("time", Kind("number", units.DURATION), "Mission time since the first tick.")
 FAILURE_SIGNALS = (
@@ -20,9 +21,6 @@ FAILURE_SIGNALS = (
     Signal("failure.reason", WORD, "Why it failed, in words."),
 )
 ANSWER_SIGNAL = Signal(f"input.{ANSWER}", TRUTH, "The next answer that no `ask` has used.")
-
-# Each of these reads those before it. Any other estimator is updated after them all.
-_UPDATE_ORDER = {"robot": 0, "ekf": 1, "ptem": 2, "los": 3}
 
 
 @dataclass
@@ -36,12 +34,11 @@ class Registry:
     @classmethod
     def built_in(cls) -> "Registry":
         """A registry of every class in the packages `leaves` and `estimators`."""
-        registry = cls()
+        registry = cls(estimators=list(estimators.ORDER))
         for package in (leaves, estimators):
             for found in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
                 for declared in declared_in(importlib.import_module(found.name)):
                     registry.add(declared)
-        registry.estimators.sort(key=lambda each: _UPDATE_ORDER.get(each.keyword, math.inf))
         return registry
 
     def add(self, declared: type) -> None:
@@ -55,6 +52,11 @@ class Registry:
                     self.estimators[index] = declared
                     return
             self.estimators.append(declared)
+
+    def add_locomotion(self, locomotion: type[Locomotion]) -> None:
+        """Let `teleop` drive a plugin's gait."""
+        if issubclass(teleop := self.leaves["teleop"], Teleop):
+            self.leaves["teleop"] = teleop_with(teleop, locomotion)
 
     def signals(self) -> dict[str, Signal]:
         """Every signal, by its full name."""

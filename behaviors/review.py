@@ -10,16 +10,14 @@ from ..core.quantities.kinds import show
 from ..core.quantities.parameters import parameters_of
 from ..core.spelling import suggest
 from .leaf import Gait, Leaf, SpatialGait
-from .use import Use
+from .review_context import ReviewContext
 
 
-def review(leaf: type[Leaf], use: Use) -> Use:
+def review(leaf: type[Leaf], use: ReviewContext) -> ReviewContext:
     """Check one use of a leaf against the robot and the map. Returns `use`, with its findings."""
     robot = use.robot
     if issubclass(leaf, Gait) and (why := leaf.why_unsuited(robot)):
-        hint = ". Use serpentine, or follow_path" * (
-            robot.undulates and issubclass(leaf, SpatialGait)
-        )
+        hint = ". Use serpentine, or follow_path" * (why == SpatialGait.why_unsuited(robot))
         use.error(f"{leaf.keyword} {why}{hint}")
     for name, value in use.known.items():
         kind = parameters_of(leaf)[name].kind

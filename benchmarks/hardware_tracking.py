@@ -13,7 +13,7 @@ from report import Row
 
 from serpenoid.core import World
 from serpenoid.core.arrays import Array, wrap
-from serpenoid.core.navigation.chassis import fit_chassis
+from serpenoid.core.estimation.chassis import fit_chassis
 from serpenoid.drivers.emulator.camera_layout import CameraLayout, lay_out
 from serpenoid.drivers.emulator.renderer import Renderer
 from serpenoid.drivers.emulator.streams import FRAME_RATE, QUALITY

@@ -39,6 +39,8 @@ IN_THE_MANUAL = [
     ("drivers.servos.chain", "BusChain"),
     ("drivers.servos.tables", "FEETECH_STS"),
 ]
+# The manual never offered it, and it could name only a bundled subtree.
+WITHDRAWN = (".subtree_expansion",)
 
 
 def item(name, detail="", required=False):
@@ -218,7 +220,8 @@ def test_all_that_was_released_is_still_offered():
     present = surface()
     assert SNAPSHOTS
     for path in SNAPSHOTS:
-        broken = list(broken_promises(path.read_text("utf-8").splitlines(), present))
+        lines = path.read_text("utf-8").splitlines()
+        broken = list(broken_promises([x for x in lines if not x.endswith(WITHDRAWN)], present))
         assert not broken, "\n".join([f"against {path.name}:", *broken])
 
 

@@ -12,11 +12,11 @@ from ...core.arrays import Array
 from ...core.climbing.coil import Coil, inner_diameter, rise_per_radian, standing_height, turns
 from ...core.climbing.ekf import CoilFilter, end_flattening
 from ...core.climbing.gait_parameters import climb_scale
+from ...core.estimation.coil_height import FLOOR_DEPTH, CoilHeight
 from ...core.gaits import HelixParameters
 from ...core.quantities.kinds import POSITIVE, Angle, AngularSpeed, Duration, Length
 from ..context import Context
-from ..estimator import Estimator, signal
-from .coil_height import FLOOR_DEPTH, CoilHeight
+from ..estimator import Estimator, signal, signal_named
 from .pose import PoseEstimator
 
 UPDATE_PERIOD = 0.049
@@ -219,6 +219,22 @@ class CoilEstimator(Estimator):
             f"the height on the pole, {self._height.value:.2f} m, was counted from the coil's "
             "turns and not measured"
         )
+
+    @signal_named("robot.height")
+    def body_height(self) -> Length | None:
+        """The height of the centre of the body above the floor, or on a pole, above its foot."""
+        if self._is_coiled:
+            return self._height.value
+        if (tracked := self._pose.tracked_height) is not None:
+            return tracked - self._pose.pole_base()
+        return self._run.robot.link.radius if self._pose.tracked() else None
+
+    @signal_named("robot.height_measured")
+    def is_height_measured(self) -> bool:
+        """Whether a tracker gives `robot.height`. If not, it is counted, and cannot show a slip."""
+        if self._is_coiled:
+            return self._height.is_measured
+        return self._pose.tracked_height is not None
 
     @signal
     def amplitude(self) -> Angle:

@@ -11,7 +11,7 @@ from ...core.navigation.surroundings import Surroundings
 from ...core.navigation.virtual_target import VirtualTarget
 from ...core.quantities.kinds import Angle, Length, Point
 from ..context import Context
-from ..estimator import Estimator, signal
+from ..estimator import Estimator, signal, signal_named
 from .pose import PoseEstimator
 from .ptem import ThreatEstimator
 
@@ -31,7 +31,7 @@ class LineOfSight(Estimator):
         """The virtual target."""
         self.detour: Path | None = None
         """The way round a threat that the target is taking."""
-        self.impasse: str | None = None
+        self.why_no_path: str | None = None
         """Why the path cannot be followed. A gait that follows it should fail with these words."""
         self.must_wait = False
         """Whether a gait that follows the path should hold still, to let a moving threat pass."""
@@ -56,7 +56,7 @@ class LineOfSight(Estimator):
         self.path = self._given = given = run.gait_state.path
         if given is not None and run.gait_state.resumes_path:
             self.path = self.progress_on(given)
-        self._target = self._around = self._inputs = self.detour = self.impasse = None
+        self._target = self._around = self._inputs = self.detour = self.why_no_path = None
         self.update(run)
 
     def progress_on(self, path: Path) -> Path:
@@ -71,7 +71,7 @@ class LineOfSight(Estimator):
             return
         position = self._pose.position()
         heading = run.signal("robot.heading") if self._threats.footprint.turning_radius else None
-        inputs = position, heading, run.gait_state.footing.tread
+        inputs = position, heading, run.gait_state.footing.variant
         # A camera gives a new position on only one tick in three.
         is_due = run.time >= self._look_at and not self.path.arrived
         if is_due or inputs != self._inputs or self._threats.map.movers or self._is_evading:
@@ -93,8 +93,8 @@ class LineOfSight(Estimator):
         while target.notes:
             run.log(target.notes.pop(0))
         self.aim = target.aim(position, heading)
-        self.path, self.detour, self.impasse = target.path, target.detour, target.impasse
-        if run.gait_state.footing.is_struggling and self.aim is not None:
+        self.path, self.detour, self.why_no_path = target.path, target.detour, target.why_no_path
+        if run.gait_state.footing.variant.is_struggling and self.aim is not None:
             # It slides along a step as it works at it, and turning back would pull it off again.
             followed = self.detour or self.path
             if followed.distance(position) > 2 * followed.lookahead:
@@ -140,8 +140,14 @@ class LineOfSight(Estimator):
             self._around = revision, self._threats.on_way_to(path.points[-1])
         return self._around[1]
 
+    @property
+    def impasse(self) -> str | None:
+        """Another name for `why_no_path`."""
+        return self.why_no_path
+
+    @signal_named("ptem.blocked")
     def is_blocked(self) -> bool | None:
-        """Whether the robot does not fit along the path ahead. None with no path or position."""
+        """Whether a restricted place lies across the path ahead."""
         if self._target is None or self._position is None:
             return None
         return self._target.is_blocked(self._position, self._surroundings(self._target.path))

@@ -1,4 +1,4 @@
-"""The `robot.` signals: where the body is, which way it travels, and how its servos are."""
+"""The `robot.` signals: where the body is, and which way it travels."""
 
 import math
 from collections import deque
@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 
 from ...core.arrays import Array, wrap
+from ...core.estimation.chassis import Chassis, fill_hidden, fit_chassis, slope_of
+from ...core.estimation.dead_reckoning import FIX_ERROR
+from ...core.estimation.inertial import InertialBody
 from ...core.kinematics import points_along
-from ...core.navigation.chassis import Chassis, fill_hidden, fit_chassis, slope_of
-from ...core.navigation.dead_reckoning import FIX_ERROR
-from ...core.navigation.inertial import InertialBody
 from ...core.quantities.kinds import (
     POSITIVE,
     Angle,
@@ -18,39 +18,46 @@ from ...core.quantities.kinds import (
     Length,
     Point,
     Speed,
-    Temperature,
-    Torque,
-    Voltage,
 )
 from ..context import Context
-from ..estimator import Estimator, signal
+from ..estimator import Estimator, forwarded, signal
 from .reckoner import Reckoner
 
 _TURNING_WINDOW = 0.07
 """Seconds over which the axis is averaged during a turn: a few fixes of a camera."""
-_LOAD_MEMORY, _LOAD_PERIOD = 1.0, 0.09
-"""Seconds over which each servo's load is averaged, and between the samples for that."""
-_SATURATED = 0.8
-"""A mean load above this share of the stall torque is saturation: a sine wave's is 0.64."""
-_SATURATION_MEMORY = 2.0
-"""Seconds for which saturation is remembered, since a grip that gives way unloads its servos."""
 _MAX_UNCERTAINTY = 0.6
 """In body lengths. It lets a calibrated sidewinder ride out a blackout of about 15 s."""
 _MIN_LIKENESS = 0.015
 """How much better a shape must match than its mirror image. Sidewinding's does by about 0.1."""
 
 
-class PoseEstimator(Estimator):
-    """Where the body is, from tracked markers or by dead reckoning, and what its servos report."""
+class _HandedOn(Estimator):
+    """What users know as part of `PoseEstimator`, though the work is done elsewhere."""
+
+    lost_after: Duration = 6.0
+    """How long a ground gait holds still for the position to return, before it fails."""
+    stuck_after: Duration = 10.0
+    """How long a ground gait may make no progress before it fails. Slow gaits get longer."""
+
+    height = forwarded("ekf", "body_height")
+    height_measured = forwarded("ekf", "is_height_measured")
+    saturation = forwarded("servo_monitor", "saturation")
+    temperature = forwarded("servo_monitor", "temperature")
+    torque = forwarded("servo_monitor", "torque")
+    voltage = forwarded("servo_monitor", "voltage")
+
+    def start(self, run: Context) -> None:
+        progress = run.gait_state.watchdog
+        progress.lost_after, progress.stuck_after = self.lost_after, self.stuck_after
+
+
+class PoseEstimator(_HandedOn):
+    """Where the body is, from tracked markers or by dead reckoning."""
 
     keyword = "robot"
 
     stale_after: Duration = 0.5
     """How long the position stays known without a new fix."""
-    lost_after: Duration = 6.0
-    """How long a ground gait holds still for the position to return, before it fails."""
-    stuck_after: Duration = 10.0
-    """How long a ground gait may make no progress before it fails. Slow gaits get longer."""
     max_uncertainty: Annotated[Length, POSITIVE] | None = None
     """Beyond this, a position that is reckoned with an IMU counts as lost.
 
@@ -58,6 +65,7 @@ class PoseEstimator(Estimator):
     """
 
     def start(self, run: Context) -> None:
+        super().start(run)
         self._run, self._gait = run, run.gait_state
         self._chassis: Chassis | None = None
         self.markers: Array | None = None
@@ -75,13 +83,9 @@ class PoseEstimator(Estimator):
         self._raised_poles = [pole for pole in run.map.poles.values() if pole.base]
         self._axes: deque[tuple[float, float, float]] = deque()
         self._axis_x = self._axis_y = 0.0
-        self._loads, self._loads_at = run.straight(), run.observation.time
-        self._saturated_joint, self._saturated_at = 0, -math.inf
 
     def update(self, run: Context) -> None:
         observation = run.observation
-        if observation.torques is not None and observation.time >= self._loads_at + _LOAD_PERIOD:
-            self._update_loads(observation.torques, observation.time)
         self._past_angles.append((observation.time, observation.angles))
         while observation.time - self._past_angles[0][0] > self.stale_after:
             self._past_angles.popleft()
@@ -100,12 +104,6 @@ class PoseEstimator(Estimator):
             self._place(self._reckoner.markers(), observation.time)
         elif observation.time - self._fixed_at > self.stale_after:
             self._chassis = None
-
-    def _update_loads(self, torques: Array, time: float) -> None:
-        share, self._loads_at = min((time - self._loads_at) / _LOAD_MEMORY, 1.0), time
-        self._loads += share * (np.abs(torques) - self._loads)
-        if self._loads[joint := self._loads.argmax()] >= _SATURATED * self._run.robot.servo.torque:
-            self._saturated_joint, self._saturated_at = int(joint), time
 
     def _should_reckon(self, reckoner: Reckoner) -> bool:
         """Whether the tracker has missed some fixes, and dead reckoning is still good enough."""
@@ -158,6 +156,11 @@ class PoseEstimator(Estimator):
     def is_reckoned(self) -> bool:
         """Whether the position is known by dead reckoning, and not from a tracker."""
         return self._chassis is not None and self.placed_at != self._fixed_at
+
+    @property
+    def tracked_height(self) -> float | None:
+        """The height of the body's centre as the tracker gives it, in m, or None."""
+        return self._chassis and self._chassis.height
 
     @property
     def inertial(self) -> InertialBody | None:
@@ -221,13 +224,6 @@ class PoseEstimator(Estimator):
             )
         return self._is_inverted
 
-    def saturation(self) -> str:
-        """A clause for a failure's reason that names a servo which has had no torque to spare."""
-        joint, torque = self._saturated_joint, self._run.robot.servo.torque
-        if self._run.observation.time - self._saturated_at > _SATURATION_MEMORY:
-            return ""
-        return f"; servo {joint + 1} is saturated, at its stall torque of {torque:.3g} Nm"
-
     @signal
     def x(self) -> Length | None:
         """The x of the centre of the body."""
@@ -239,30 +235,12 @@ class PoseEstimator(Estimator):
         return self._chassis.y if self._chassis else None
 
     @signal
-    def height(self) -> Length | None:
-        """The height of the centre of the body above the floor, or on a pole, above its foot."""
-        if (on_pole := self._run.estimator("ekf").height) is not None:
-            return on_pole.value
-        if self._chassis is None:
-            return None
-        if self._chassis.height is None:
-            return self._run.robot.link.radius
-        return self._chassis.height - self.pole_base()
-
-    @signal
-    def height_measured(self) -> bool:
-        """Whether a tracker gives `robot.height`. If not, it is counted, and cannot show a slip."""
-        if (on_pole := self._run.estimator("ekf").height) is not None:
-            return on_pole.is_measured
-        return self._chassis is not None and self._chassis.height is not None
-
-    @signal
     def heading(self) -> Angle | None:
         """The direction in which the ground gait travels: across the body for a sidewinder."""
         axis = self.axis()
         if axis is None:
             return None
-        if self._run.robot.undulates or self._gait.lengthwise:
+        if self._gait.is_head_first:
             return wrap(axis + math.pi if self._gait.direction > 0 else axis)
         return wrap(axis - self._gait.direction * math.pi / 2 + self._gait.drift.heading_offset)
 
@@ -311,21 +289,3 @@ class PoseEstimator(Estimator):
     def tracked(self) -> bool:
         """Whether the position is known, from a tracker or by dead reckoning."""
         return self._chassis is not None
-
-    @signal
-    def torque(self) -> Torque | None:
-        """The size of the load on the most loaded joint."""
-        torques = self._run.observation.torques
-        return None if torques is None else max(map(abs, torques.tolist()))
-
-    @signal
-    def temperature(self) -> Temperature | None:
-        """The temperature of the hottest servo."""
-        temperatures = self._run.observation.temperatures
-        return None if temperatures is None else max(temperatures.tolist())
-
-    @signal
-    def voltage(self) -> Voltage | None:
-        """The lowest supply voltage at any servo."""
-        voltages = self._run.observation.voltages
-        return None if voltages is None else min(voltages.tolist())

@@ -14,7 +14,7 @@ from ...core.navigation.surroundings import Surroundings, depths_within
 from ...core.navigation.threat_map import CAPACITY, CLUSTER_SIZE, ThreatMap
 from ...core.quantities.kinds import POSITIVE, Length, Point
 from ..context import Context
-from ..estimator import Estimator, signal
+from ..estimator import Estimator, forwarded, signal
 from .pose import PoseEstimator
 
 _REFRESH_DISTANCE = 0.1
@@ -118,7 +118,4 @@ class ThreatEstimator(Estimator):
             last = self._clearance = points, around, gap
         return last[2]
 
-    @signal
-    def blocked(self) -> bool | None:
-        """Whether a restricted place lies across the path ahead."""
-        return self._run.estimator("los").is_blocked()
+    blocked = forwarded("los", "is_blocked")

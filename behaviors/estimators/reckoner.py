@@ -6,22 +6,20 @@ import math
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.estimation.chassis import Chassis, fit_chassis
+from ...core.estimation.dead_reckoning import DeadReckoning
+from ...core.estimation.inertial import InertialBody
 from ...core.gaits import HelixParameters, Striding
-from ...core.gaits.parameters import DERIVED_DOUBT
+from ...core.gaits.parameters import DERIVED_STRIDE_ERROR
 from ...core.kinematics import marker_weights
 from ...core.messages import MARKERS, Command
-from ...core.navigation.chassis import Chassis, fit_chassis
-from ...core.navigation.dead_reckoning import DeadReckoning
-from ...core.navigation.inertial import InertialBody
 from ..context import Context
 
 MAX_SILENCE = 0.25
 """For how many seconds the last sample may stand in for missing ones."""
-COASTING_TIME = 1.3
-"""The time constant with which a snake on wheels gathers speed, in s, as `planar6` does."""
-CONTACT_DOUBT = 0.4
+CONTACT_ERROR = 0.4
 """The error of travel that is worked out from the links that touch the floor, as a share of it."""
-SKID_DOUBT, WHEEL_DOUBT = 0.5, 2.0
+SKID_ERROR, WHEEL_ERROR = 0.5, 2.0
 """The travel that those links miss in an unknown wave, for each metre that they sweep sideways.
 
 In simulation a sidewinding `wave` goes 0.6 to 0.8 m unseen, and one on wheels 2 to 3 m.
@@ -76,7 +74,12 @@ class Reckoner:
     def markers(self) -> Array:
         """(m, 3) where markers on the body would be, as cameras overhead would give them."""
         run, reckoning = self._run, self.reckoning
-        if run.map.poles and run.signal("ekf.gripping"):
+        # Only a coil on a pole grips while its axis stands upright.
+        if (
+            run.map.poles
+            and run.command.grip
+            and abs(self.body.coil_rise()) > run.robot.link.radius
+        ):
             pole = min(run.map.poles.values(), key=lambda p: abs(complex(*p.at) - reckoning.place))
             if abs(complex(*pole.at) - reckoning.place) < run.robot.length:
                 reckoning.move_to(complex(*pole.at), pole.diameter / 2)
@@ -101,12 +104,12 @@ class Reckoner:
             cycles = 0.0
             if isinstance(before, Striding) and type(before) is type(gait):
                 cycles = (gait.phase - before.phase) / math.tau
-            if self._run.robot.undulates:
-                cycles = self._coast(cycles)
+            if coasting_time := self._run.gait_state.usual.coasting_time:
+                cycles = self._coast(cycles, coasting_time)
             stride = complex(gait.ahead, gait.left or 0.0) * cmath.rect(1, self._axis + math.pi)
             return (
                 cycles * stride,
-                abs(cycles) * (gait.doubt or DERIVED_DOUBT * abs(stride)),
+                abs(cycles) * (gait.doubt or DERIVED_STRIDE_ERROR * abs(stride)),
                 type(gait),
             )
         if command.is_held or command.is_relaxed or np.array_equal(command.angles, last.angles):
@@ -114,11 +117,11 @@ class Reckoner:
         travel = self.body.contact_travel()
         skid = 0.0
         if not isinstance(gait, Striding | HelixParameters):
-            skid = self.body.swept() * (WHEEL_DOUBT if self._run.robot.skin else SKID_DOUBT)
-        return travel, math.hypot(CONTACT_DOUBT * abs(travel), skid), None
+            skid = self.body.swept() * (WHEEL_ERROR if self._run.robot.skin else SKID_ERROR)
+        return travel, math.hypot(CONTACT_ERROR * abs(travel), skid), None
 
-    def _coast(self, cycles: float) -> float:
+    def _coast(self, cycles: float, coasting_time: float) -> float:
         """The cycles' worth of travel in a tick, for a body on wheels whose speed lags its wave."""
         dt = self._run.dt
-        self._pace += (cycles / dt - self._pace) * -math.expm1(-dt / COASTING_TIME)
+        self._pace += (cycles / dt - self._pace) * -math.expm1(-dt / coasting_time)
         return self._pace * dt

@@ -9,7 +9,7 @@ from ..context import Context
 from ..expressions.expression import Condition
 from ..inputs import ANSWER, Question
 from ..leaf import Leaf
-from ..use import Use
+from ..review_context import ReviewContext
 
 
 class Check(Leaf):
@@ -20,7 +20,7 @@ class Check(Leaf):
     """What must be true. Unknown is not true."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.instant = True
 
     def tick(self, run: Context) -> Status:
@@ -38,7 +38,7 @@ class Wait(Leaf):
     """In mission time."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.can_fail = "duration" not in use.known
 
     def tick(self, run: Context) -> Status:
@@ -49,7 +49,7 @@ class Idle(Leaf):
     """Does nothing until it is halted."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.can_succeed = use.can_fail = False
 
     def tick(self, run: Context) -> Status:
@@ -60,7 +60,7 @@ class Succeed(Leaf):
     """Succeeds at once."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.instant, use.can_fail = True, False
 
     def tick(self, run: Context) -> Status:
@@ -77,7 +77,7 @@ class Fail(Leaf):
     """What `failure.kind` will be: a built-in kind, or a word of your own."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.instant, use.can_succeed = True, False
 
     def tick(self, run: Context) -> Status:
@@ -92,7 +92,7 @@ class Set(Leaf):
     """Each variable's name, and an expression for its value."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.instant, use.can_fail = True, "values" not in use.known
 
     def tick(self, run: Context) -> Status:
@@ -125,7 +125,7 @@ class Ask(Leaf):
     """It goes in the log. `$name` and `${expression}` in it are filled in."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.slow = True
 
     def start(self, run: Context) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 from annotated_types import MinLen
 from py_trees.common import Status
 
-from ...core.gaits.ground import steering_doubt
+from ...core.gaits.ground import steering_warning
 from ...core.navigation.detours import plan_path
 from ...core.navigation.footprint import default_acceptance, default_lookahead
 from ...core.navigation.grid_planner import NoPath
@@ -17,17 +17,17 @@ from ..estimators.line_of_sight import LineOfSight
 from ..estimators.pose import PoseEstimator
 from ..estimators.ptem import ThreatEstimator
 from ..leaf import Leaf
-from ..use import Use
+from ..review_context import ReviewContext
 
 
 class _PathLeaf(Leaf):
     """The base of the leaves that may need the planner."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.needs_position = True
-        if doubt := steering_doubt(use.robot):
-            use.warn(f"{use.robot.name} may not manage a path until it is calibrated: {doubt}")
+        if why := steering_warning(use.robot):
+            use.warn(f"{use.robot.name} may not manage a path until it is calibrated: {why}")
 
     @classmethod
     def prepare(cls, is_real_time: bool) -> None:
@@ -52,7 +52,7 @@ class SetPath(_PathLeaf):
     """If it last set this same path, and that was left unfinished, go on from where it was."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         super().review(use)
         use.instant = True
         acceptance, lookahead = use.known.get("acceptance"), use.known.get("lookahead")
@@ -100,7 +100,7 @@ class PlanPath(_PathLeaf):
     """How long to wait for the position, if tracking is lost."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         super().review(use)
         use.waypoints = [to] if isinstance(to := use.known.get("to"), tuple) else ()
         if "to" in use.known and (inside := _obstacle_at(use.map.locate(use.known["to"]), use)):
@@ -129,7 +129,7 @@ class PlanPath(_PathLeaf):
         return Status.SUCCESS
 
 
-def _obstacle_at(point: Point, use: Use) -> str | None:
+def _obstacle_at(point: Point, use: ReviewContext) -> str | None:
     """The obstacle that a point is inside, in words, or None."""
     inside = next((each for each in use.map.obstacles if each.gap(point) <= 0), None)
     return inside and f"the obstacle at {show(inside.at)}"

@@ -1,18 +1,14 @@
 """The guards that decide whether and how to come at a pole."""
 
-import math
-
 from py_trees.common import Status
 
-from ...core.climbing.gait_parameters import clear_distance, turns_round
+from ...core.climbing.gait_parameters import turns_round
 from ...core.quantities.kinds import Place, PoleName
 from ..context import Context
+from ..control.pole_approach import can_roll_to, offset_of
 from ..leaf import Guard
-from ..use import Use
-from .rolling import offset_of
+from ..review_context import ReviewContext
 
-_MAX_BEARING = 0.2
-"""The tangent of the widest bearing that a simulated arc steers away."""
 _MIN_TURNS = 0.9
 """A body that goes round a pole fewer times than this is not worth trying."""
 
@@ -25,7 +21,7 @@ class Abreast(Guard):
     """A pole or a point."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.instant = use.needs_position = True
 
     def holds(self, run: Context) -> bool | None:
@@ -43,11 +39,7 @@ class CanRollTo(Guard):
     """The pole to reach."""
 
     def holds(self, run: Context) -> bool:
-        pole = run.map.poles[self.pole]
-        offset = offset_of(run, pole.at)
-        if offset is None or math.hypot(*offset) < clear_distance(run.robot, pole.diameter):
-            return True
-        return abs(offset.along) <= 0.07 * run.robot.length + _MAX_BEARING * abs(offset.across)
+        return can_roll_to(run, self.pole)
 
 
 class ReachesRound(Guard):

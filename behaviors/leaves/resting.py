@@ -10,10 +10,11 @@ from ...core.descriptions.robot import Robot
 from ...core.gaits.looking import base_angles, look_angles, neck_joints
 from ...core.quantities.kinds import Angle, Duration, JointAngle
 from ..context import Context
+from ..control.leveller import Leveller
 from ..estimators.pose import PoseEstimator
+from ..estimators.servos import ServoMonitor
 from ..leaf import Gait, SpatialGait
-from ..use import Use
-from .steppers import LevellingStepper
+from ..review_context import ReviewContext
 
 TOLERANCE = math.radians(15)
 """How near its angle each joint must come. A soft servo sags by several degrees under load."""
@@ -31,7 +32,7 @@ class Pose(Gait):
     """How long to take. The default is 1 s, or longer if the servos need it."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.slow, robot = True, use.robot
         if (angles := use.known.get("angles")) is None:
             return
@@ -73,11 +74,11 @@ class Look(SpatialGait):
         return super().why_unsuited(robot) or (None if neck_joints(robot.chain) else short)
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.slow = True
 
     def start(self, run: Context) -> None:
-        self._leveller = LevellingStepper()
+        self._leveller = Leveller()
         self._easing: _Easing | None = None
         self._is_raising = False
 
@@ -123,7 +124,7 @@ class _Easing:
             return Status.SUCCESS
         if time < self._length + SETTLING_TIME:
             return Status.RUNNING
-        saturation = run.estimator(PoseEstimator).saturation()
+        saturation = run.estimator(ServoMonitor).saturation()
         return leaf.fail(
             f"joint {errors.argmax() + 1} is still {math.degrees(errors.max()):.0f} deg from its "
             f"pose at {run.time:.1f} s{saturation}",
@@ -142,7 +143,7 @@ class Relax(Gait):
     """Succeed after this long. Without it, it runs until halted."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.can_succeed = "duration" in use.given
 
     def tick(self, run: Context) -> Status:

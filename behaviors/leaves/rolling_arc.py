@@ -2,18 +2,18 @@
 
 from ...core.quantities.kinds import Duration, PoleName
 from ..context import Context
-from ..estimators.pose import PoseEstimator
-from ..use import Use
-from .arc_controller import ArcController
-from .pole_gait import GaitFailure, PoleGait, Routine
-from .rolling import approach, roll_clear
+from ..control.pilot import Pilot
+from ..control.pole_approach import approach, roll_clear
+from ..control.rolling import Rolling
+from ..control.routine import GaitFailure, Routine
+from ..review_context import ReviewContext
+from .pole_gait import PoleGait
 
 
 class RollingArc(PoleGait):
     """Rolls sideways in an arc: up to a pole, away from one, or in the direction of travel."""
 
     shorthand = "toward"
-    subtree_expansion = ("toward", "approach_pole")
     toward: PoleName | None = None
     """Roll until this pole touches the middle of the arc, turning to face it where needed."""
     away_from: PoleName | None = None
@@ -22,7 +22,7 @@ class RollingArc(PoleGait):
     """Succeed after this long at the latest. With no pole and no duration, it runs until halted."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         poles = {"toward", "away_from"} & {*use.given}
         use.needs_position = bool(poles)
         use.can_succeed = bool(poles) or "duration" in use.given
@@ -44,9 +44,10 @@ class RollingArc(PoleGait):
         elif self.away_from is not None:
             yield from roll_clear(run, self.away_from)
         else:
-            arc = ArcController(run, -run.gait_state.direction)
-            while True:
-                if run.ticks % 25 == 0 and arc.opening() < -0.3:
-                    yield from arc.bend_over()
-                arc.deepen_if_stuck(run.estimator(PoseEstimator).position())
-                yield arc.roll()
+            pilot = Pilot(run, Rolling(), may_stall=self.duration is not None)
+            try:
+                while True:
+                    yield pilot.go_straight(holds_heading=False)
+            except GaitFailure as failure:
+                run.gait_state.watchdog.trip(run.ticks, str(failure), failure.kind)
+                raise

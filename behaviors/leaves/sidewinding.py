@@ -1,40 +1,43 @@
-"""Sidewinding, steered by tapering the wave into a cone."""
+"""The leaves that drive the sidewinding wave: to travel, and to turn on the spot."""
 
 import math
+from functools import partial
+from typing import Annotated, Self
 
-from py_trees.common import Status
+from annotated_types import Le
 
-from ...core.arrays import wrap
-from ...core.gaits.footing import USUAL, Footing, Tread
-from ...core.quantities.kinds import Angle, Duration
+from ...core.arrays import clamp, wrap
+from ...core.gaits.ground import fastest_frequency, ground_gaits, lifting_torque
+from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Place
+from ...core.quantities.parameters import parameters_of
 from ..context import Context
-from ..estimators.line_of_sight import LineOfSight
-from ..use import Use
-from .ground_gait import GroundGait
+from ..control.pilot import Pilot
+from ..control.routine import GaitFailure
+from ..control.sidewinding import Sidewinding, WaveSettings
+from ..control.turning import AngleToGo, FlankBearing, bearing_to
+from ..estimators.pose import PoseEstimator
+from ..review_context import ReviewContext
+from .ground_gait import GroundGait, TravellingGait
 
-STEERING_GAIN = 1.8
-"""The turn in one cycle, over the heading error. Tuned on benchmarks/rescue.py."""
-HOLDING_SHARE = 0.6
-"""The share of that gain with which it holds a heading, which has no look-ahead to damp it."""
-MAX_UNSTEERED = 0.1
-"""For how many seconds a wave is kept while neither the position nor the aim is new."""
+DEFAULT_TOLERANCE = math.radians(15)
+_MIN_JOINTS = 6
 
 
-class ConicalSidewinding(GroundGait):
+class ConicalSidewinding(TravellingGait, WaveSettings):
     """Sidewinds along the path, steering by tapering the wave. With no path it holds its heading.
 
     It flattens its wave on a slope, and with a tracker it tries other waves when it is stuck.
     """
 
+    locomotion = Sidewinding
+
     taper: Angle | None = None
     """Run open loop, with the amplitude growing by this much from each joint to the next."""
-    duration: Duration | None = None
-    """Succeed after this long. Without it, it runs until halted."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         super().review(use)
-        use.can_succeed = "duration" in use.given
+        _review_wave(use)
         at_ends = abs(use.known.get("taper", 0.0)) * (use.robot.joints - 1) / 2
         if at_ends > use.robot.servo.range:
             use.error(
@@ -44,81 +47,125 @@ class ConicalSidewinding(GroundGait):
                 "taper",
             )
 
+    def move(self, run: Context, pilot: Pilot) -> bool:
+        if self.taper is None:
+            return super().move(run, pilot)
+        pilot.go_straight(holds_heading=False)
+        return False
+
+
+class TurnInPlace(GroundGait, WaveSettings):
+    """Turns by an angle, toward a point or pole, or by default toward the path."""
+
+    locomotion = Sidewinding
+
+    by: Angle | None = None
+    """Turn by this much, which may be more than a full turn. Positive is to the left."""
+    toward: Place | None = None
+    """Turn until the direction of travel points here."""
+    either_side: bool = False
+    """With `toward`: bring the nearer flank square to the place, reversing if it is behind."""
+    within: Annotated[Angle, POSITIVE, Le(math.pi)] | None = None
+    """Succeed once the error is this small. The default is 15 deg, or a third of a small `by`."""
+    dorsal_ratio: Annotated[float, NOT_NEGATIVE] | None = None
+    """The dorsal wave's spatial frequency over the lateral wave's. The default is the robot's."""
+
+    @classmethod
+    def review(cls, use: ReviewContext) -> None:
+        _review_wave(use)
+        use.needs_position = True
+        if "by" in use.given and "toward" in use.given:
+            use.error("give turn_in_place either 'by' or 'toward', not both", "toward")
+        if use.known.get("either_side") and "toward" not in use.given:
+            use.error("either_side needs 'toward'", "either_side")
+        if use.known.get("dorsal_ratio") == 1:
+            use.error("with a dorsal_ratio of 1 the robot does not turn", "dorsal_ratio")
+        by = use.known.get("by", 0.0)
+        if abs(by) >= 10 and by.is_integer():
+            use.warn(f"a bare angle is in radians: did you mean {by:g} deg?", "by")
+
     def start(self, run: Context) -> None:
         super().start(run)
-        self._sight, self._held_axis = run.estimator(LineOfSight), None
-        self._inputs: object = None
-        self._wave: tuple[float, float, Tread] | None = None
-        """The frequency, taper and tread that were last chosen, for those inputs."""
-        self._dt = 0.0
-        """Seconds since then."""
-
-    def tick(self, run: Context) -> Status:
-        if self.duration is not None and self.elapsed >= self.duration:
-            return Status.SUCCESS
-        if (status := self.not_ready(run)) is not None:
-            return status
-        sight, self._dt = self._sight, self._dt + run.dt
-        inputs = self._pose.placed_at, sight.aim, sight.must_wait, self._state.direction
-        if self._wave is None or inputs != self._inputs or self._dt > MAX_UNSTEERED:
-            self._wave, self._inputs = None, inputs
-            status, self._dt = self._choose_wave(run), 0.0
-        if self._wave is not None:
-            self._stepper.travel(*self._wave)
-        return status or Status.RUNNING
-
-    def _choose_wave(self, run: Context) -> Status:
-        """Set `_wave`, unless it must wait or fail."""
-        if self.taper is not None:
-            return self._sidewind(run, self.taper)
-        gaits = self._gaits
-        error, arrived = run.signal("los.heading_error"), run.signal("los.arrived")
-        if arrived or (error is None and arrived is None):
-            return self._hold_heading(run)
-        if (status := self.path_held_up(run, self._dt)) is not None:
-            return status
-        if error is None:
-            return self.wait_for_heading(run)
-        self._watchdog.without_stride += self.stuck_time(self._dt)
-        if self._watchdog.without_stride > self._timeout:
-            gained = f"has gained less than {gaits.stride:.2f} m in over {self._timeout:.0f} s"
-            return self.fail_all(run, gained + self.why_stuck())
-        return self._steer(run, error)
-
-    def _hold_heading(self, run: Context) -> Status:
-        """Keep the body's axis as it first was, if it is known, and so go straight."""
-        axis = self._pose.axis()
-        self._held_axis = axis if self._held_axis is None else self._held_axis
-        if axis is None or self._held_axis is None:
-            return self._sidewind(run, self._gaits.trim)
-        return self._steer(run, HOLDING_SHARE * wrap(self._held_axis - axis))
-
-    def _steer(self, run: Context, error: float) -> Status:
-        # A strong cone rolls over against a step.
-        share = 0.5 if self._state.footing.is_struggling else 1.0
-        taper = self._stepper.taper_for(STEERING_GAIN * error / self._gaits.stride, share)
-        return self._sidewind(run, taper, True)
-
-    def _sidewind(self, run: Context, taper: float, adapts: bool = False) -> Status:
-        gaits, state = self._gaits, self._state
-        frequency = self.frequency or self._stepper.frequency_at(taper)
-        if not adapts and state.footing.tread is not USUAL:
-            state.footing = Footing()
-        frequency *= state.footing.tread.pace
-        position, axis = self._pose.position(), self._pose.axis()
-        if position is None or axis is None:
-            state.drift.reset()
-            state.veer.reset()
+        tolerance = DEFAULT_TOLERANCE
+        if self.by is not None:
+            tolerance = clamp(abs(self.by) / 3, math.radians(1), tolerance)
+            self._remaining = AngleToGo(run, self.by)
+        elif self.toward is None:
+            self._remaining = partial(run.signal, "los.heading_error")
+        elif self.either_side:
+            self._remaining = FlankBearing(run, self.toward)
         else:
-            at, cycles = complex(*position), abs(frequency) * self._dt
-            is_seen = not self._pose.is_reckoned
-            strides = state.drift.update(at, axis, state.direction, cycles, gaits.stride, is_seen)
-            self._watchdog.add_strides(strides)
-            if adapts:
-                self.keep_footing(run, strides, cycles)
-            if adapts and run.robot.gaits.sidewinding.trim is None and frequency > 0:
-                steered = (taper - gaits.trim) * gaits.curvature_per_taper
-                state.veer.update(axis, state.direction, steered, cycles, gaits)
-        self._watchdog.without_position = 0.0
-        self._wave = frequency, taper, state.footing.tread
-        return Status.RUNNING
+            self._remaining = partial(bearing_to, run, self.toward)
+        self._tolerance = self.within or tolerance
+
+    def carry_on_from(self, run: Context, earlier: Self) -> None:
+        if self.by is not None:
+            self._remaining = earlier._remaining
+
+    def move(self, run: Context, pilot: Pilot) -> bool:
+        if self.by is None and self.toward is None:
+            if run.signal("los.arrived"):
+                return True
+            if pilot.is_held_up(run.dt):
+                return False
+            if not pilot.has_path:
+                why = "there is no path to turn to: set one, or give 'by' or 'toward'"
+                raise GaitFailure(why, "no_path")
+        return pilot.turn(self._remaining, self._tolerance)
+
+
+class LineUp(GroundGait, WaveSettings):
+    """Turns until the head points along the current leg of the path, for `slither` or `crawl`.
+
+    Where there is no room to turn, it only chooses which end is to lead.
+    """
+
+    locomotion = Sidewinding
+
+    @classmethod
+    def review(cls, use: ReviewContext) -> None:
+        _review_wave(use)
+        use.needs_position = True
+
+    def move(self, run: Context, pilot: Pilot) -> bool:
+        if run.signal("los.arrived") is None:
+            raise GaitFailure("there is no path to line up with: set one", "no_path")
+        if pilot.is_held_up(run.dt):
+            return False
+        return pilot.turn(partial(self._remaining, run), DEFAULT_TOLERANCE)
+
+    def _remaining(self, run: Context) -> float | None:
+        path, axis = self._pilot.path, run.estimator(PoseEstimator).axis()
+        if path is None or axis is None:
+            return None
+        error = wrap(path.bearing - axis - math.pi)
+        is_cramped = path.passage is not None and not path.passage.has_room
+        run.gait_state.direction = -1 if is_cramped and abs(error) > math.pi / 2 else 1
+        return 0.0 if is_cramped else error
+
+
+def _review_wave(use: ReviewContext) -> None:
+    """Warn of a body or of servos that cannot make the wave."""
+    frequency, robot = use.known.get("frequency"), use.robot
+    if robot.can_sidewind and robot.joints < _MIN_JOINTS:
+        use.warn(
+            f"{robot.name} has {robot.joints} joints, too few to form a wave: "
+            f"it takes {_MIN_JOINTS} to sidewind or turn"
+        )
+    if robot.can_sidewind and robot.servo.torque < lifting_torque(robot):
+        use.warn(
+            f"{robot.name} is too weak to lift its body: a wave needs a torque of at least "
+            f"{lifting_torque(robot):.2g} Nm, and its servos give {robot.servo.torque:g} Nm"
+        )
+    if frequency is None or ("amplitude" in use.given and "amplitude" not in use.known):
+        return
+    wave = ground_gaits(
+        robot, **{key: use.known.get(key) for key in parameters_of(WaveSettings)}
+    ).wave
+    fastest = fastest_frequency(robot, wave.amplitude)
+    if frequency > 1.05 * fastest:
+        use.warn(
+            f"at an amplitude of {math.degrees(wave.amplitude):.0f} deg the servos of "
+            f"{robot.name} can follow only {fastest:.2f} Hz, so the wave will be clipped",
+            "frequency",
+        )

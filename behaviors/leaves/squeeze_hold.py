@@ -13,11 +13,13 @@ from ...core.gaits import HelixParameters
 from ...core.kinematics import forward_kinematics
 from ...core.quantities.kinds import POSITIVE, Duration
 from ..context import Context
+from ..control.climb_monitor import height_of
+from ..control.helix_command import commanded_coil
+from ..control.routine import GaitFailure, Routine
+from ..control.slip_detector import SlipDetector
 from ..estimators.ekf import CoilEstimator
-from ..use import Use
-from .climb_monitor import height_of
-from .pole_gait import GaitFailure, PoleGait, Routine, commanded_coil
-from .slip_detector import SlipDetector
+from ..review_context import ReviewContext
+from .pole_gait import PoleGait
 
 _SETTLING_TIME = 0.25
 """Seconds for the body to come to rest before its posture is read."""
@@ -45,7 +47,7 @@ class SqueezeHold(PoleGait):
     """The grip is for a friction this many times smaller."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.can_succeed, use.needs_feedback = "duration" in use.given, True
 
     @classmethod

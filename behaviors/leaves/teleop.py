@@ -1,20 +1,24 @@
 """The leaf with which an operator drives the robot."""
 
-from typing import Literal
+from functools import cache
+from typing import Any, ClassVar, Literal
 
 from py_trees.common import Status
 
 from ...core.descriptions.robot import Robot
 from ..context import Context
+from ..control.lengthwise import Crawl, Slither
+from ..control.locomotion import Locomotion
+from ..control.manual import Driving, Looking, Motion, hold_still
+from ..control.manual_climbing import Climbing, Descending
+from ..control.rolling import Rolling
+from ..control.routine import GaitFailure
+from ..control.serpentine import Serpentine
+from ..control.sidewinding import Sidewinding
 from ..leaf import Gait
+from ..review_context import ReviewContext
 from ..teleoperation import OperatorCommand, TeleopStatus
-from ..use import Use
-from .pole_gait import GaitFailure
 from .resting import Look
-from .serpentine import Serpentine
-from .teleop_ground import DRIVES, drives_of
-from .teleop_motion import Looking, Motion, hold_still
-from .teleop_pole import Climbing, Descending
 
 
 class Teleop(Gait):
@@ -24,30 +28,38 @@ class Teleop(Gait):
     `run --view`. With nobody to steer, it fails at once.
     """
 
+    locomotions: ClassVar[dict[str, type[Locomotion]]] = {
+        each.keyword: each for each in (Sidewinding, Slither, Crawl, Rolling, Serpentine)
+    }
     shorthand = "gait"
     gait: Literal["sidewinding", "slither", "crawl", "rolling", "serpentine"] | None = None
     """The gait until the operator picks one. The default is the robot's first of these."""
 
     @classmethod
-    def why_unsuited(cls, robot: Robot) -> str | None:
-        return None if drives_of(robot) else Serpentine.why_unsuited(robot)
+    def gaits_of(cls, robot: Robot) -> tuple[str, ...]:
+        """The names of the gaits that an operator can choose on this robot."""
+        return tuple(name for name, each in cls.locomotions.items() if not each.why_unsuited(robot))
 
     @classmethod
-    def review(cls, use: Use) -> None:
-        use.slow, gaits = True, drives_of(use.robot)
+    def why_unsuited(cls, robot: Robot) -> str | None:
+        return None if cls.gaits_of(robot) else Serpentine.why_unsuited(robot)
+
+    @classmethod
+    def review(cls, use: ReviewContext) -> None:
+        use.slow, gaits = True, cls.gaits_of(use.robot)
         if gaits and (gait := use.known.get("gait", gaits[0])) not in gaits:
             use.error(f"{use.robot.name} has no {gait}. Its gaits: {', '.join(gaits)}", "gait")
 
     def start(self, run: Context) -> None:
-        robot, gaits = run.robot, drives_of(run.robot)
+        robot, gaits = run.robot, self.gaits_of(run.robot)
         self._key = run.acting, self.gait
         self._status = TeleopStatus(
             run.operator.chosen_gaits.get(self._key) or self.gait or gaits[0],
             gaits,
             can_look=Look.why_unsuited(robot) is None,
-            can_climb=robot.has_feedback and not robot.undulates and bool(run.map.poles),
+            can_climb=bool(run.map.poles and robot.has_feedback and robot.can_sidewind),
         )
-        self._motion: Motion = DRIVES[self._status.gait](run)
+        self._motion: Motion = self._make(run, Driving)
         self._is_moving = self._has_ticked = False
         self._refused: type[Motion] | None = None
         """A motion that has failed. Its control must be let go before it is tried again."""
@@ -81,7 +93,7 @@ class Teleop(Gait):
         if command.climb and self._status.can_climb:
             return Climbing if command.climb > 0 else Descending
         if command.forward or command.turn:
-            return DRIVES[self._status.gait]
+            return Driving
         if (command.look_left or command.look_up) and self._status.can_look:
             return Looking
         return None
@@ -89,18 +101,21 @@ class Teleop(Gait):
     def _choose_gait(self, run: Context, gait: str) -> None:
         self._status = self._status._replace(gait=gait)
         run.operator.chosen_gaits[self._key] = gait
-        if type(self._motion) in DRIVES.values():  # So that the heading shows the new way ahead.
-            self._change_to(run, DRIVES[gait])
+        if isinstance(self._motion, Driving):  # The heading should show the new way ahead at once.
+            self._change_to(run, Driving)
+
+    def _make(self, run: Context, kind: type[Motion]) -> Motion:
+        return Driving(run, self.locomotions[self._status.gait]()) if kind is Driving else kind(run)
 
     def _change_to(self, run: Context, kind: type[Motion]) -> None:
         self._rest()
         self._motion.end()
-        self._motion = kind(run)
+        self._motion = self._make(run, kind)
 
     def _move(self, run: Context, kind: type[Motion], command: OperatorCommand) -> None:
         try:
             if type(self._motion) is not kind:
-                kind.check(run)  # Before a half-made coil is given up.
+                kind.check(run)  # A refusal must come before a half-made coil is given up.
                 self._change_to(run, kind)
             elif not self._is_moving:
                 kind.check(run)
@@ -119,3 +134,12 @@ class Teleop(Gait):
         if self._is_moving:
             self._motion.rest()
         self._is_moving = False
+
+
+@cache
+def teleop_with(teleop: type[Teleop], locomotion: type[Locomotion]) -> type[Teleop]:
+    """A `teleop` that can also drive a plugin's gait."""
+    locomotions = teleop.locomotions | {locomotion.keyword: locomotion}
+    names: Any = Literal[tuple(locomotions)]  # pyright: ignore[reportInvalidTypeForm]
+    members = {"locomotions": locomotions, "__annotations__": {"gait": names | None}}
+    return type(teleop.__name__, (teleop,), members | {"__doc__": teleop.__doc__})

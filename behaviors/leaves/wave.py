@@ -14,7 +14,7 @@ from ...core.quantities.kinds import NOT_NEGATIVE, Angle, Duration, Kind
 from ...core.quantities.units import FREQUENCY
 from ..context import Context
 from ..leaf import Gait
-from ..use import Use
+from ..review_context import ReviewContext
 
 
 class PlaneWave(Description):
@@ -60,7 +60,7 @@ class Wave(Gait):
     """Succeed after this long. Without it, it runs until halted."""
 
     @classmethod
-    def review(cls, use: Use) -> None:
+    def review(cls, use: ReviewContext) -> None:
         use.can_succeed, use.can_fail = "duration" in use.given, False
         axes: tuple[Axis, ...] = ("yaw", "pitch")
         for axis in axes:
@@ -75,7 +75,7 @@ class Wave(Gait):
         frequency = yaw.frequency or pitch.frequency
         state.period = min(1 / abs(frequency), 10.0) if frequency else state.period
         # Any wave in the pitch joints may roll the body, so the next gait levels it first.
-        state.is_rolled |= bool(pitch.amplitude or pitch.offset) and not run.robot.undulates
+        state.is_rolled |= bool(pitch.amplitude or pitch.offset) and run.robot.can_sidewind
         angles = np.where(
             chain.is_yaw, *(each.angles(chain, self.elapsed) for each in (yaw, pitch))
         )
@@ -83,7 +83,7 @@ class Wave(Gait):
         return Status.RUNNING
 
 
-def _review_plane(use: Use, axis: Axis, wave: PlaneWave) -> None:
+def _review_plane(use: ReviewContext, axis: Axis, wave: PlaneWave) -> None:
     robot, chain = use.robot, use.robot.chain
     own = chain.is_yaw == (axis == "yaw")
     if not own.any():

@@ -11,7 +11,7 @@ from ..context import Context
 from ..failure import Failure
 from ..leaf import Leaf
 from ..review import review
-from ..use import Use
+from ..review_context import ReviewContext
 from .node import FAILURE, RUNNING, SUCCESS, BadArgument, Node
 from .spec import NodeSpec
 
@@ -105,7 +105,9 @@ class LeafNode(Node):
             return leaf
         values = {name: getattr(leaf, name) for name in parameters_of(kind)}
         known = {name: value for name, value in values.items() if value is not None}
-        for finding in review(kind, Use(self.run.robot, self.run.map, known, arguments)).findings:
+        for finding in review(
+            kind, ReviewContext(self.run.robot, self.run.map, known, arguments)
+        ).findings:
             if finding.severity == "error":
                 raise BadArgument(finding.message)
         return leaf

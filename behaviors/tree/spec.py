@@ -7,7 +7,7 @@ from typing import Literal
 from ...core.quantities.parameters import parameters_of
 from ..expressions.expression import Expression
 from ..leaf import Leaf
-from ..use import Use
+from ..review_context import ReviewContext
 
 Role = Literal["recovery", "interrupt", "finally"]
 """The modifier that a handler is written under."""
@@ -40,7 +40,7 @@ class NodeSpec:
     id: int = 0
     """Its position in `walk()` from the root."""
     leaf: "type[Leaf] | None" = None
-    use: Use | None = None
+    use: ReviewContext | None = None
     """What the leaf's review found."""
     is_subtree: bool = False
     is_bundled: bool = False

@@ -129,7 +129,7 @@ class Robot(Description):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy, whose chain is worked out afresh."""
         copy = super().model_copy(update=update, deep=deep)
-        for derived in ("chain", "why_flat", "undulates", "length"):
+        for derived in ("chain", "why_flat", "length"):
             vars(copy).pop(derived, None)
         return copy
 
@@ -152,10 +152,15 @@ class Robot(Description):
             return "runs on wheels, as its 'skin' says"
         return self.chain.why_no_wave("pitch") or self.chain.why_no_wave("yaw")
 
-    @cached_property
+    @property
+    def can_sidewind(self) -> bool:
+        """Whether it can lift and roll its body, and so sidewind and climb."""
+        return self.why_flat is None
+
+    @property
     def undulates(self) -> bool:
-        """Whether it travels head first along the floor, and not sideways."""
-        return self.why_flat is not None
+        """The opposite of `can_sidewind`."""
+        return not self.can_sidewind
 
     def missing_joint(self, number: float) -> str | None:
         """The error message if a joint's number, counted from 1, is beyond the last, or None."""

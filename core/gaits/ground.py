@@ -53,6 +53,11 @@ class GroundGaits:
     turn_per_cycle: float
     widest_taper: float
 
+    @property
+    def spin_rate(self) -> float:
+        """How fast it turns on the spot, in rad/s."""
+        return self.turn_per_cycle * self.frequency
+
     def stride_at(self, taper: float) -> float:
         """The stride of a cone, whose narrow end does less than its wide end makes up for."""
         return self.stride * (1 - CONE_LOSS * min(abs(taper) / self.widest_taper, 1.5) ** 2)
@@ -109,12 +114,12 @@ def lifting_torque(robot: Robot) -> float:
     return 3 * GRAVITY * robot.mass / robot.length * robot.chain.spacing**2
 
 
-def steering_doubt(robot: Robot) -> str | None:
+def steering_warning(robot: Robot) -> str | None:
     """Why an uncalibrated sidewinder may fail to follow a path, or None.
 
     The limits are where the random chains of benchmarks/chains.py begin to fail.
     """
-    if robot.undulates or robot.gaits.sidewinding.trim is not None:
+    if not robot.can_sidewind or robot.gaits.sidewinding.trim is not None:
         return None
     if robot.servo.torque < lifting_torque(robot) or robot.joints < 6:
         return None  # The gaits warn of these themselves.

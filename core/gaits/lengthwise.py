@@ -36,13 +36,15 @@ STRIDE_GAIN = 0.27
 """The stride in wavelengths, for each square radian of swing."""
 TAIL_FIRST_SHARE = 0.6
 """The stride with the tail leading, over that: 0.46 to 0.72 in the bundled robots."""
-STRIDE_DOUBT = 0.5
+STRIDE_ERROR = 0.5
 """The error of a stride that was not measured, as a share of it."""
 WIDTH_GAIN, WIDTH_MARGIN = 0.147, 1.12
 """How far the backbone swings to each side, in wavelengths for each radian of swing, and the factor
 that covers the widest of those robots."""
 TURN_GAIN, CRAB_GAIN = 6.0, 5.0
 """For a steering of 1: the turn in rad for each body length, and the travel sideways over ahead."""
+USUAL_STEERING = 0.4
+"""The steering of its tightest usual turn, which widens the wave by about a quarter."""
 
 
 class Steering(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-CALIBRATED_DOUBT, DERIVED_DOUBT = 0.06, 0.16
+CALIBRATED_STRIDE_ERROR, DERIVED_STRIDE_ERROR = 0.06, 0.16
 """The error of a stride as a share of it, if it was measured and if it was derived from the body.
 
 They cover the errors of benchmarks/reckoning.py, on floors other than the one that was measured.
@@ -80,8 +80,8 @@ class HelixParameters(GaitParameters):
     """Of the body's centre during a mount, in m, when the phase is no measure of height."""
 
 
-def striding(stride: complex | None, doubt: float) -> dict[str, float]:
-    """The keywords of a `Striding` for a stride of ahead + i·left in m, and a share of doubt."""
+def striding(stride: complex | None, error: float) -> dict[str, float]:
+    """The keywords of a `Striding` for a stride of ahead + i·left in m, with a relative error."""
     if stride is None:
         return {}
-    return {"ahead": stride.real, "left": stride.imag, "doubt": doubt * abs(stride)}
+    return {"ahead": stride.real, "left": stride.imag, "doubt": error * abs(stride)}

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING
 
 from ..arrays import clamp, wrap
 from ..descriptions.robot import Robot
-from .footing import Footing
 from .ground import GroundGaits, ground_gaits
+from .mobility import Mobility, usual_mobility
+from .progress import ProgressChecker
+from .recovery import StuckRecovery
 
 if TYPE_CHECKING:
     from ..navigation.line_of_sight import Path
@@ -100,39 +102,6 @@ class Veer:
             self.curvature = clamp(self.curvature + self.GAIN * surplus, -most, most)
 
 
-class ProgressWatchdog:
-    """Timers, in s, that tell a ground gait when to fail. They run on across changes of gait."""
-
-    def __init__(self) -> None:
-        self.without_position = 0.0
-        """Time spent waiting for the tracker."""
-        self.without_stride = 0.0
-        """Time spent steering since the robot last gained a whole stride."""
-        self.without_approach = 0.0
-        """Time spent steering since the robot last came nearer to its goal than ever before."""
-        self.failure: tuple[int, str, str] | None = None
-        """The tick in which a gait failed, the reason, and its kind."""
-        self._strides, self._least_distance = 0.0, math.inf
-        self._goal: object = None
-
-    def add_strides(self, strides: float) -> None:
-        """Count travel along the heading. Lost ground counts against it, up to one stride."""
-        self._strides = max(self._strides + strides, -1)
-        if self._strides >= 1:
-            self._strides = self.without_stride = 0.0
-
-    def approach(self, goal: object, distance: float, stride: float, dt: float) -> None:
-        """Track the least distance to the goal, to detect a robot that moves but gets no nearer."""
-        if goal != self._goal or distance < self._least_distance - stride / 2:
-            self._goal, self._least_distance, self.without_approach = goal, distance, 0.0
-        self.without_approach += dt
-
-    def trip(self, tick: int, reason: str, kind: str) -> None:
-        """Note a failure, and give the next attempt its full time."""
-        self.failure = tick, reason, kind
-        self.without_position = self.without_stride = self.without_approach = 0.0
-
-
 @dataclass
 class GaitState:
     """The state that gaits share, as `run.gait_state`. Gaits write it, and estimators read it."""
@@ -161,18 +130,26 @@ class GaitState:
     """Whether that path goes on from where it was last left, and not from its first waypoint."""
     target_pole: str | None = None
     """A pole that the robot means to touch, so it is no threat. A new path clears it."""
-    watchdog: ProgressWatchdog = field(default_factory=ProgressWatchdog)
+    watchdog: ProgressChecker = field(default_factory=ProgressChecker)
     """How long the ground gaits have gone without progress."""
     veer: Veer = field(default_factory=Veer)
     """What an uncalibrated sidewinder has learnt of its own steering."""
-    footing: Footing = field(default_factory=Footing)
-    """How a sidewinder treads on the present ground."""
+    footing: StuckRecovery = field(default_factory=StuckRecovery)
+    """Which variant of its wave a sidewinder is trying."""
     lengthwise: object = None
-    """The gait that is travelling along the body, if one is. The heading is then that way."""
+    """The gait with which a sidewinder is travelling along its body, if there is one."""
+    usual: Mobility = field(default=Mobility(0.0, 1.0, 0.0, 0.0, is_sideways=True))
+    """The mobility of the gait with which this robot crosses open floor."""
+
+    @property
+    def is_head_first(self) -> bool:
+        """Whether `robot.heading` runs along the body, and not across it."""
+        return bool(self.lengthwise) or not self.usual.is_sideways
 
     @classmethod
     def of(cls, robot: Robot) -> "GaitState":
         """The state at the start of a run."""
+        usual = usual_mobility(robot)
         # At π/2 a sidewinder's shape is symmetric, so a straight body bends without turning.
-        phase = 0.0 if robot.undulates else math.pi / 2
-        return cls(Drift(ground_gaits(robot).drift), phase)
+        phase = math.pi / 2 if usual.is_sideways else 0.0
+        return cls(Drift(ground_gaits(robot).drift), phase, usual=usual)

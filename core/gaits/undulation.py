@@ -14,6 +14,8 @@ SPATIAL_FREQUENCY = math.tau / 5
 """The paper's wave, in rad. A longer one would need stiffer servos to bend it on the floor."""
 PAPER_STRIDE = 0.4
 """The stride of that wave in wavelengths, as `serpenoid calibrate planar6` measures it."""
+COASTING_TIME = 1.3
+"""The time constant with which a snake on wheels gathers speed, in s, as `planar6` does."""
 
 LEADING_JOINTS = 5
 """How many yaw joints steer: one wave's worth. Any behind them follow in their track."""
@@ -92,14 +94,13 @@ class Undulation(NamedTuple):
         weights = chain.is_yaw * chain.spans / spacing
         return weights * (self.amplitude * np.sin(phase - lags) + bias)
 
-    def bias_for(self, heading_error: float) -> float:
-        """The bias γ = −l·κ in rad that steers away a heading error, along a curvature κ."""
+    def curvature_for(self, heading_error: float) -> float:
+        """The curvature κ in 1/m that steers away a heading error in rad, as far as it can bend."""
         robot = self.robot
         leading = min(robot.length, (LEADING_JOINTS + 1) * self.spacing)
         tightest = 1 / (TIGHTEST_TURN * max(leading, robot.length / 2))
-        curvature = clamp(HEADING_GAIN * heading_error / leading, -tightest, tightest)
-        spare = max(robot.servo.range - self.amplitude, 0.0)
-        return clamp(-self.spacing * curvature, -spare, spare)
+        tightest = min(tightest, max(robot.servo.range - self.amplitude, 0.0) / self.spacing)
+        return clamp(HEADING_GAIN * heading_error / leading, -tightest, tightest)
 
 
 class Trailers:
@@ -141,31 +142,3 @@ class Trailers:
         axis = np.sqrt(chain.lengths @ (middles - chain.lengths @ middles / chain.length) ** 2)
         axis *= np.sign((links.sum() / axis).real)
         return float(np.angle(leading.sum() / axis))
-
-
-class SpeedLoop:
-    """Holds a speed by changing the frequency: f = (v_d / stride)·exp(∫k·(1 − v/v_d) dt).
-
-    The measured speed lags by half a cycle and the body's momentum by a second or two, so k is
-    the lesser of a gain for each cycle and one for each second.
-    """
-
-    GAIN_A_CYCLE = 0.6
-    GAIN_A_SECOND = 0.4
-
-    def __init__(self, wave: Undulation, speed: float) -> None:
-        self._wanted, self._fastest = speed, wave.fastest_at_full_amplitude
-        self.frequency = min(speed / wave.stride, self._fastest)
-        self._cycles = 0.0
-
-    def update(self, speed: float | None, dt: float) -> None:
-        """Take in the measured speed in m/s, or None after a stop."""
-        cycles = self.frequency * dt
-        # After a stop, the mean says nothing of the stride until the body is up to speed.
-        self._cycles = 0.0 if speed is None else self._cycles + cycles
-        if speed is not None and self._cycles > 2:
-            shortfall = max(1 - speed / self._wanted, -1.0)
-            self.frequency *= math.exp(
-                shortfall * min(self.GAIN_A_CYCLE * cycles, self.GAIN_A_SECOND * dt)
-            )
-            self.frequency = min(self.frequency, self._fastest)

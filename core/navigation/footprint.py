@@ -7,9 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..descriptions.robot import Robot
-from ..gaits.ground import ground_gaits
 from ..gaits.lengthwise import MIN_JOINTS, SWINGS, lengthwise_wave
-from ..gaits.undulation import Undulation
+from ..gaits.mobility import lengthwise_mobility, usual_mobility
 
 
 class NarrowGait(NamedTuple):
@@ -44,22 +43,19 @@ class Footprint(NamedTuple):
 
         A sidewinder is a disc as wide as it is long. A planar snake is as wide as its wave.
         """
-        length = robot.length
-        if robot.undulates:
-            radius = robot.link.radius + 0.13 * length
-            wave = Undulation.of(robot)
-            speed = wave.stride * min(wave.fastest, 1.0)
-            return cls(radius, margin or 0.15 * length, length, 0.6 * length, speed)
-        gaits = ground_gaits(robot)
-        speed, narrow = gaits.stride * gaits.frequency, []
+        length, usual = robot.length, usual_mobility(robot)
+        if not usual.spin_rate:
+            return cls(usual.width / 2, margin or 0.15 * length, length, 0.6 * length, usual.speed)
         # It slithers only with room to spare. Where it must crawl, it may brush the sides.
-        doubt = 0.03 if robot.gaits.slither.width else 0.065
+        spares = {"slither": 0.03 if robot.gaits.slither.width else 0.065, "crawl": -0.015}
+        narrow = []
         for name in SWINGS if robot.joints >= MIN_JOINTS else ():
-            spare = doubt if name == "slither" else -0.015
-            wave = lengthwise_wave(robot, name)
-            slowness = max(speed / (wave.stride * wave.frequency), 1.0)
-            narrow.append(NarrowGait(name, wave.half_width + spare * length, slowness))
-        return cls(length / 2, margin or 0.25 * length, length, 0.0, speed, tuple(narrow))
+            gait = lengthwise_mobility(robot, lengthwise_wave(robot, name))
+            radius = gait.width / 2 + spares[name] * length
+            narrow.append(NarrowGait(name, radius, max(usual.speed / gait.speed, 1.0)))
+        return cls(
+            usual.width / 2, margin or 0.25 * length, length, 0.0, usual.speed, tuple(narrow)
+        )
 
     @property
     def narrow_gap(self) -> float:

@@ -30,7 +30,7 @@ class VirtualTarget:
         self.path = path
         self._avoid = avoid
         self.detour: Detour | None = None
-        self.impasse: str | None = None
+        self.why_no_path: str | None = None
         """Why the path cannot be followed."""
         self.notes: list[str] = []
         """For the log. Whoever reads them takes them away."""
@@ -46,7 +46,7 @@ class VirtualTarget:
             try:
                 check_goal(self.path.points[-1], path.acceptance, around, footprint)
             except NoPath as error:
-                self.impasse = str(error)
+                self.why_no_path = str(error)
 
     def plan_again(self) -> None:
         """Have the next look ahead replace a planned path, as the robot has been taken off it."""
@@ -67,7 +67,7 @@ class VirtualTarget:
                 "an obstacle crowds it, and nearer is not safe"
             )
         if path.laps >= _MAX_LAPS and not path.arrived:
-            self.impasse = (
+            self.why_no_path = (
                 f"the robot has circled {show(path.points[-1])} {_MAX_LAPS} times without coming "
                 f"within {show(path.acceptance, LENGTH)} of it: allow a larger acceptance"
             )
@@ -76,7 +76,7 @@ class VirtualTarget:
 
     def aim(self, position: Point, heading: float | None) -> Point | None:
         """Where the target is, or None if the path cannot be followed."""
-        if self.impasse is not None:
+        if self.why_no_path is not None:
             return None
         path = self.path
         aim = (self.detour or path).aim(position)
@@ -87,7 +87,7 @@ class VirtualTarget:
     def is_blocked(self, position: Point, around: Surroundings) -> bool:
         """Whether the robot does not fit along the path ahead, detours aside."""
         path = self.path
-        if path.arrived or self.impasse is not None:
+        if path.arrived or self.why_no_path is not None:
             return not path.arrived
         if self._blocked is None:
             begin = path.progress(position)
@@ -103,9 +103,9 @@ class VirtualTarget:
         return self._blocked
 
     def look_ahead(self, position: Point, heading: float | None, around: Surroundings) -> None:
-        """Find a way round whatever is now in the way, or else set `impasse`."""
+        """Find a way round whatever is now in the way, or else set `why_no_path`."""
         was_blocked, self._blocked = self._blocked, None
-        if not self._avoid or self.impasse is not None:
+        if not self._avoid or self.why_no_path is not None:
             return
         if not isinstance(self.path, PlannedPath) and not (self.detour and self.detour.passage):
             self._make_room(self.path.target, around)
@@ -123,7 +123,7 @@ class VirtualTarget:
             else:  # A new path is clear, or the tree would plan again on every tick.
                 self._blocked = was_blocked is False and self._is_stale(path, position, around)
         except NoPath as error:
-            self.detour, self.impasse = None, str(error)
+            self.detour, self.why_no_path = None, str(error)
         if self._turning is not None and heading is not None:
             aim = (self.detour or self.path).aim(position)
             self._turning.update(position, heading, aim, around)

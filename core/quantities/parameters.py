@@ -109,8 +109,11 @@ def _annotated_kind(annotation: Any, notes: Sequence[Any]) -> Kind:
 
 @cache
 def parameter_help(declared: type) -> dict[str, str]:
-    """The docstring under each attribute. It is read from source, so only help pays for it."""
-    found = {}
+    """The docstring under each attribute. It is read from source, so only help pays for it.
+
+    A class that was made with another's parameters names that one as its `made_from`.
+    """
+    found = dict(parameter_help(source)) if (source := vars(declared).get("made_from")) else {}
     for ancestor in reversed(declared.__mro__):
         if ancestor in BaseModel.__mro__:
             continue

@@ -179,7 +179,7 @@ class ControlTable:
         back EMF and friction of a real gearbox swallow its wave.
         """
         band = model.stall_torque(robot.servo) / robot.servo.stiffness
-        if robot.undulates:
+        if not robot.can_sidewind:
             band = min(band, self.band(self.gain_when_new(model)))
         return self.gain_for(band)
 

@@ -23,7 +23,7 @@ def coil_up(
     """Set the starting pose, and the servos' goals that grip the pole."""
     robot, start = setup.robot, setup.world.start
     assert start.pole is not None and start.height is not None
-    if robot.undulates:
+    if not robot.can_sidewind:
         raise DriverFault(f"{robot.name} {robot.why_flat}, so it cannot start coiled on a pole")
     pole = setup.world.poles[start.pole]
     coil, posture = _loose_coil(robot, _diameter_at(pole, start.height))

@@ -9,9 +9,9 @@ from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.terrain import ground_height, smooth_slabs
 from ...core.descriptions.world import MappedPole, World
+from ...core.estimation.chassis import is_compact, ring_markers
 from ...core.kinematics import marker_weights
 from ...core.messages import MARKERS, Observation
-from ...core.navigation.chassis import is_compact, ring_markers
 from ...core.quantities.kinds import Point
 
 # These four follow the emulated rig, as benchmarks/hardware_tracking.py measures it.

@@ -9,8 +9,8 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import Map, MappedPole
+from ...core.estimation.chassis import is_compact, ring_markers
 from ...core.kinematics import points_along
-from ...core.navigation.chassis import is_compact, ring_markers
 from ..driver import DriverFault
 from .blobs import Blobs, find_blobs
 from .coil_height import MAX_ERROR, CoilGauge, Height

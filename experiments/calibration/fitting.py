@@ -68,7 +68,7 @@ def calibrate(
     if robot.sensors.tracker == "none":
         fit = calibrate(robot.model_copy(update={"sensors": tracked}), progress, candidates)
         return replace(fit, robot=robot.model_copy(update={"gaits": fit.robot.gaits}))
-    if robot.undulates:
+    if not robot.can_sidewind:
         progress("measuring the stride", 0.0)
         return _fit_planar(robot)
     derived = _with_gaits(robot)

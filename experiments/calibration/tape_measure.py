@@ -17,6 +17,7 @@ from ...core.arrays import clamp, wrap
 from ...core.descriptions.robot import Robot
 from ...core.gaits import sidewinding
 from ...core.gaits.ground import ground_gaits
+from ...core.gaits.mobility import usual_mobility
 from ...core.gaits.undulation import Undulation
 from ...drivers.driver import Driver
 from ...missions.language.mission import Mission
@@ -69,12 +70,12 @@ class MeasuredMove(Gait):
     cycles: int
 
     def tick(self, run: Context) -> Status:
-        frequency = _frequency(run.robot)
+        frequency = usual_mobility(run.robot).frequency
         after = self.elapsed - EASING_TIME - self.cycles / frequency
         cycles = clamp((self.elapsed - EASING_TIME) * frequency, 0, self.cycles)
         share = clamp(min(self.elapsed, EASING_TIME - after) / EASING_TIME, 0, 1)
         phase = run.gait_state.phase + math.tau * cycles
-        if run.robot.undulates:
+        if not run.robot.can_sidewind:
             angles = Undulation.of(run.robot).angles(phase, 0.0)
         elif self.move == "travel":
             gaits = ground_gaits(run.robot)
@@ -93,7 +94,7 @@ def calibrate_by_tape(
 
     `connect` gives the real robot's driver for a mission.
     """
-    if robot.undulates:
+    if not robot.can_sidewind:
         before = Undulation.of(robot).stride
         real, simulated, _ = _compare(robot, "travel", before, connect, person)
         steady = steady_motion(robot, "serpentine", FRICTION, cycles=8)
@@ -142,7 +143,7 @@ def _compare(
     driver, ends = connect(mission), _Ends()
     execute(mission, simulator, [ends], owns_process=False)
     simulated = ends.displacement()
-    side = "ahead of it" if robot.undulates else "to its left"
+    side = "to its left" if usual_mobility(robot).is_sideways else "ahead of it"
     room = f"{abs(simulated.travel) + robot.length / 2:.1f} m clear {side}"
     person.wait(
         f"Lay the robot straight and upright, with {room if move == 'travel' else 'room to turn'}. "
@@ -188,12 +189,6 @@ def _arc(displacement: Displacement) -> complex:
     """The travel that would have resulted with no turning, along the same arc made straight."""
     turn = displacement.turn
     return displacement.travel * cmath.rect(1 / float(np.sinc(turn / math.tau)), -turn / 2)
-
-
-def _frequency(robot: Robot) -> float:
-    if robot.undulates:
-        return min(1.0, Undulation.of(robot).fastest)
-    return ground_gaits(robot).frequency
 
 
 class _Ends(Watcher):

@@ -4,7 +4,6 @@ import inspect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...behaviors.estimator import signals_of
 from ...behaviors.failure import KINDS
 from ...behaviors.leaf import Gait, Leaf
 from ...behaviors.registry import ANSWER_SIGNAL, FAILURE_SIGNALS, TIME
@@ -88,12 +87,12 @@ def catalogue(plugins: Sequence[Plugin] = ()) -> list[Entry]:
     for name, (summary, signals) in OTHER_SOURCES.items():
         fields = tuple(Field(**vars(signal)) for signal in signals)
         entries.append(Entry(_ESTIMATORS, name, summary, signals=fields))
+    offered = registry.signals().values()
     for estimator in registry.estimators:
-        signals = tuple(Field(**vars(signal)) for signal in signals_of(estimator).values())
-        tuning = tuple(fields_of(estimator))
-        entries.append(
-            Entry(_ESTIMATORS, estimator.keyword, own_help(estimator), "", tuning, signals)
-        )
+        name, tuning = estimator.keyword, tuple(fields_of(estimator))
+        signals = tuple(Field(**vars(each)) for each in offered if each.name.startswith(f"{name}."))
+        if signals or tuning:
+            entries.append(Entry(_ESTIMATORS, name, own_help(estimator), "", tuning, signals))
     return sorted(entries, key=lambda entry: GROUPS.index(entry.group))
 
 

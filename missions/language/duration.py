@@ -10,7 +10,7 @@ from ...core.climbing.gait_parameters import top_climbing_speed
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import Start
 from ...core.diagnostics import Span
-from ...core.gaits.ground import ground_gaits
+from ...core.gaits.mobility import usual_mobility
 from ...core.gaits.undulation import Undulation
 from ...core.navigation.footprint import default_acceptance
 from ...core.quantities.kinds import Point
@@ -31,12 +31,10 @@ class DurationCheck:
         self._robot, self._places, self._problems = robot, places, problems
         self._at: Point | None = None if start.pole else start.at
         self._height: float | None = start.height or 0.0
-        if robot.undulates:
-            wave = Undulation.of(robot)
-            self._speed = wave.stride * wave.fastest
-        else:
-            gaits = ground_gaits(robot)
-            self._speed = gaits.stride * gaits.frequency
+        usual = usual_mobility(robot)
+        # A mission may ask an undulating robot for more than its usual frequency.
+        fastest = usual.frequency if usual.is_sideways else Undulation.of(robot).fastest
+        self._speed = usual.stride * fastest
 
     def check(self, root: NodeSpec, time_limit: float) -> None:
         """Report each limit that cannot be met."""

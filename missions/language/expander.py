@@ -8,10 +8,10 @@ from dataclasses import replace
 from ...behaviors.expressions.expression import Expression, changing, constant
 from ...behaviors.leaf import Gait, Leaf
 from ...behaviors.review import review
+from ...behaviors.review_context import ReviewContext
 from ...behaviors.tree.composites import ByBody, ForEach, is_fixed_at_start
 from ...behaviors.tree.modifiers import MODIFIERS
 from ...behaviors.tree.spec import NodeSpec, Origin
-from ...behaviors.use import Use
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import Map
 from ...core.diagnostics import Diagnostic, Span
@@ -23,7 +23,7 @@ from ..parsing.document import MAX_VALUES, YamlList, YamlNode, YamlScalar, is_nu
 from ..parsing.keys import describe
 from ..parsing.values import Binding, Scope
 from .arguments import read_argument, written_arguments
-from .outline import Outline, bundled_subtree
+from .outline import Outline
 from .parameters import check_name
 from .variables import named_variable, read_variables
 from .vocabulary import SubtreeDefinition
@@ -69,10 +69,6 @@ class Expander:
             leaf = outline.type
             written = written_arguments(outline, parameters_of(leaf), leaf.shorthand, scope)
             self._read_leaf(spec, written, leaf, scope)
-            parameter, subtree = leaf.subtree_expansion or ("", "")
-            if children and parameter in spec.arguments and self._problems.errors == errors_before:
-                spec.leaf = spec.use = None
-                inner = self._call(spec, written, bundled_subtree(subtree), scope)
         elif outline.type is ForEach:
             inner = self._bind_item(spec, outline, scope)
         elif "need" in outline.settings:
@@ -179,7 +175,7 @@ class Expander:
             for name, value in known.items()
             if value is not None and not self._is_invalid_pole(value, parameters[name].kind)
         }
-        spec.use = review(leaf, Use(self._robot, self._map, known, written))
+        spec.use = review(leaf, ReviewContext(self._robot, self._map, known, written))
         # After a wrong value, a warning may be about the default that has taken its place.
         is_quiet = self._problems.errors > errors_before or spec.is_ruled_out
         for found in spec.use.findings:

@@ -15,7 +15,7 @@ class SensingNeed(NamedTuple):
 
     noun: str
     flag: str | None
-    """The attribute of a leaf's `Use` that asks for it, if there is one."""
+    """The attribute of a leaf's `ReviewContext` that asks for it, if there is one."""
     signals: tuple[str, ...]
     """The signals that rest on it, or the estimators whose signals all do."""
 

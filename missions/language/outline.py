@@ -5,7 +5,7 @@ Outlining comes before any subtree is expanded, so cycles and oversized trees co
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from ...behaviors.expressions.syntax import MAX_DEPTH
 from ...behaviors.tree.composites import ForEach, Invert, Parallel
@@ -77,11 +77,6 @@ class Outline:
     depth: int = 1
 
 
-def bundled_subtree(name: str) -> SubtreeDefinition:
-    """The bundled subtree of that name, even if a user's name hides it."""
-    return cast(SubtreeDefinition, built_in_types()[name])
-
-
 def misplaced_modifier(key: str, owner: str) -> str | None:
     """The message for a modifier that is written among a node's arguments, or None."""
     if name := find_name(key, MODIFIERS):
@@ -112,11 +107,6 @@ class Outliner:
         elif outline.type is not None and issubclass(outline.type, Node):
             for child in self._read_composite(outline):
                 self._add(outline, self.outline(child))
-        elif expansion := getattr(outline.type, "subtree_expansion", None):
-            # Inside that subtree, the keyword means the leaf itself.
-            definition = bundled_subtree(expansion[1])
-            if definition not in self._calling:
-                self._add(outline, self.subtree(definition, outline.key))
         self._read_handlers(outline)
         self._level -= 1
         self._done[node] = outline

@@ -17,8 +17,10 @@ from types import ModuleType
 
 from py_trees.behaviour import Behaviour
 
+from ...behaviors.control.locomotion import Locomotion
 from ...behaviors.estimator import Estimator, signals_of
 from ...behaviors.leaf import Leaf
+from ...behaviors.leaves.ground_gait import leaf_for
 from ...behaviors.parameterized import snake_case
 from ...behaviors.py_trees_leaf import leaf_from_behaviour
 from ...behaviors.registry import Registry, declared_in
@@ -40,7 +42,7 @@ IMPORT_LOCK = threading.RLock()
 Plugin = str | Path | ModuleType | type
 """A Python file, a module or its name, or one class."""
 
-_BASES = (Leaf, Estimator, Driver, Sensor, ServoFamily, Behaviour)
+_BASES = (Leaf, Locomotion, Estimator, Driver, Sensor, ServoFamily, Behaviour)
 
 
 @dataclass
@@ -75,7 +77,7 @@ def _classes_of(plugin: Plugin, files: Files) -> list[type]:
     classes = [each for each in offered if isinstance(each, type) and issubclass(each, _BASES)]
     if not classes:
         name = getattr(plugin, "__name__", str(plugin))
-        wanted = "Leaf, Guard, Gait, Estimator, Driver, Sensor, ServoFamily or py_trees Behaviour"
+        wanted = "Leaf, Guard, Gait, Locomotion, Estimator, Driver, Sensor or ServoFamily"
         raise error_at(Span(Source(name)), f"this plugin defines no {wanted}")
     return classes
 
@@ -166,6 +168,7 @@ def _register(original: type, extensions: Extensions, problems: Problems) -> Non
             return
     try:
         declared = leaf_from_behaviour(original) if issubclass(original, Behaviour) else original
+        declared = leaf_for(declared) if issubclass(declared, Locomotion) else declared
         _check_declaration(declared)
     except (TypeError, NameError) as error:
         raise error_at(_place_of(original), str(error)) from None
@@ -179,6 +182,8 @@ def _register(original: type, extensions: Extensions, problems: Problems) -> Non
         whose = "a built-in" if is_built_in else "another plugin's leaf"
         problems.warn(_place_of(original), f"this plugin's '{name}' hides {whose} of that name")
     registry.add(declared)
+    if issubclass(original, Locomotion):
+        registry.add_locomotion(original)
 
 
 def _check_declaration(declared: type) -> None:

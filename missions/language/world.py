@@ -22,7 +22,7 @@ def check_world(world: World, written: YamlMap, robot: Robot, scope: Scope) -> N
     entry = written.get("start") or next(iter(written.pairs.values()), None)
     if entry is None:
         return
-    if world.start.pole is not None and robot.undulates:
+    if world.start.pole is not None and not robot.can_sidewind:
         scope.problems.error(
             entry.key, f"{robot.name} {robot.why_flat}, so it cannot start on a pole"
         )

@@ -106,7 +106,7 @@ class ChangeTopics:
 def _travel_angle(run: Context) -> float:
     """The angle in rad from the way that the body points, tail to head, to `robot.heading`."""
     state = run.gait_state
-    if run.robot.undulates or state.lengthwise:
+    if state.is_head_first:
         return 0.0 if state.direction > 0 else math.pi
     return state.direction * (math.pi / 2 + state.drift.angle)
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
+from ...core.estimation.chassis import place_body
 from ...core.kinematics import rotation_of
-from ...core.navigation.chassis import place_body
 from ...drivers.dependencies import DependencyError
 from ...drivers.ros.body import (
     DESCRIPTION_TOPIC,

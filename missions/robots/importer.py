@@ -59,7 +59,7 @@ class Importer:
         sized = sum(radius is not None for radius in self._geometry.radii)
         # With the meshes missing, a sensor's box or two says nothing of the body.
         self._has_shapes = sized > (len(axes) / 3 if self._mechanism.unread_meshes else 0)
-        # A robot that undulates holds its pitch joints straight, so their limits do not count.
+        # A robot that cannot sidewind keeps its pitch joints straight, whatever their limits.
         self._driven = [n for n, axis in enumerate(axes) if axis == "yaw" or not self._is_flat]
 
     def describe(self, given: Mapping[str, Any], problems: Problems, guesses: list[str]) -> YamlMap:

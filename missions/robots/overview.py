@@ -5,18 +5,18 @@ from typing import Any
 from ...behaviors.leaf import Gait
 from ...behaviors.registry import Registry
 from ...behaviors.review import review
-from ...behaviors.use import Use
+from ...behaviors.review_context import ReviewContext
 from ...core.climbing.gait_parameters import climbable_poles
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
-from ...core.gaits.ground import steering_doubt
+from ...core.gaits.ground import steering_warning
 
 _POLE_GAITS = ("pole_climb", "squeeze_hold")
 
 
 def overview(robot: Robot) -> dict[str, Any]:
     """The robot as plain values in SI units. docs/reference/robots.md lists the keys."""
-    poles = None if robot.undulates or not robot.has_feedback else climbable_poles(robot)
+    poles = climbable_poles(robot) if robot.can_sidewind and robot.has_feedback else None
     objections = {
         name: _objection(leaf, robot)
         for name, leaf in sorted(Registry.built_in().leaves.items())
@@ -44,7 +44,7 @@ def overview(robot: Robot) -> dict[str, Any]:
         "sensors": robot.sensors.model_dump() | {"feedback": robot.has_feedback},
         "gaits": [name for name, why in objections.items() if why is None],
         "unsuited": {name: why for name, why in objections.items() if why is not None},
-        "steering_doubt": steering_doubt(robot),
+        "steering_doubt": steering_warning(robot),
         "poles": poles and {"thinnest": poles[0], "thickest": poles[1]},
     }
 
@@ -56,5 +56,5 @@ def _objection(gait: type[Gait], robot: Robot) -> str | None:
     )
     if why := gait.why_unsuited(robot):
         return why
-    findings = review(gait, Use(tracked, World().map(), {}, ())).findings
+    findings = review(gait, ReviewContext(tracked, World().map(), {}, ())).findings
     return findings[0].message if findings else None

@@ -10,7 +10,7 @@ from py_trees.common import Status
 
 from ...behaviors.estimators.pose import PoseEstimator
 from ...behaviors.tree.spec import NodeSpec
-from ...core.navigation.chassis import place_body
+from ...core.estimation.chassis import place_body
 from ...drivers.dependencies import DependencyError
 from ...drivers.ros.body import (
     ODOMETRY,

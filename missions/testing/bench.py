@@ -10,8 +10,8 @@ from typing import Any
 
 from ...behaviors.leaf import Leaf
 from ...behaviors.review import review
+from ...behaviors.review_context import ReviewContext
 from ...behaviors.tree.spec import NodeSpec, Origin
-from ...behaviors.use import Use
 from ...core.diagnostics import Source, Span
 from ...core.quantities.parameters import parameters_of
 from ..language.loader import load, prepare
@@ -158,7 +158,7 @@ def _with_leaf(mission: Mission, leaf: Leaf) -> tuple[Mission, Leaf]:
             setattr(leaf, name, read_value(node, parameter.kind, mission.scope, name))
     known = {name: v for name in parameters_of(kind) if (v := getattr(leaf, name)) is not None}
     given = [name for name, value in known.items() if value != parameters_of(kind)[name].default]
-    use = review(kind, Use(mission.robot, mission.world.map(), known, given))
+    use = review(kind, ReviewContext(mission.robot, mission.world.map(), known, given))
     for finding in use.findings:
         if finding.severity == "error":
             raise error_at(Span(source), finding.message)

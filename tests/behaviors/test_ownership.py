@@ -1,5 +1,6 @@
 """A user's gait does what a built-in does through public names, and the tree shows every gait."""
 
+import inspect
 import math
 import sys
 
@@ -7,6 +8,8 @@ import py_trees
 import pytest
 
 from serpenoid.behaviors import Gait, Leaf, Status, estimators
+from serpenoid.behaviors.estimator import signals_of
+from serpenoid.behaviors.estimators import reckoner
 from serpenoid.core.gaits import HelixParameters, helix
 from serpenoid.core.navigation import Path
 from serpenoid.missions import load, run
@@ -42,8 +45,8 @@ def test_the_coil_filter_goes_by_a_gaits_type_and_not_by_its_keys(bench, is_type
 
 def test_the_turn_toward_a_pole_is_a_node_that_can_be_seen_and_mocked(bench):
     bench.world = MAST
-    assert bench.run("rolling_arc: mast", ticks=3).running == ["turn_in_place"]
-    mocked = bench.run("rolling_arc: mast", ticks=3, mock={"turn_in_place": "failure"})
+    assert bench.run("approach_pole: {toward: mast}", ticks=3).running == ["turn_in_place"]
+    mocked = bench.run("approach_pole: {toward: mast}", ticks=3, mock={"turn_in_place": "failure"})
     assert mocked.reason == "the mock failed"
 
 
@@ -89,3 +92,26 @@ def test_py_trees_visitors_see_each_node_that_is_ticked(mission):
         [("succeed", "SUCCESS"), ("wait", "RUNNING"), ("sequence", "RUNNING")],
         [("wait", "SUCCESS"), ("sequence", "SUCCESS")],
     ]
+
+
+@pytest.mark.parametrize("number", range(len(estimators.ORDER)))
+def test_an_estimator_reads_only_those_before_it(number):
+    estimator, later = estimators.ORDER[number], estimators.ORDER[number + 1 :]
+    source = inspect.getsource(inspect.getmodule(estimator))
+    source += inspect.getsource(reckoner) * (estimator is estimators.PoseEstimator)
+    offered = [each.name for kind in later for each in signals_of(kind).values()]
+    assert [name for name in offered if f'signal("{name}")' in source] == []
+    assert [kind for kind in later if kind.__name__ in source] == []
+    assert 'estimator("' not in source
+
+
+def test_a_subclass_still_changes_a_signal_that_a_later_estimator_works_out(bench):
+    class Tall(estimators.PoseEstimator):
+        keyword = "robot"
+
+        def height(self):
+            return super().height() + 1
+
+    before = bench.run("idle", ticks=2).signal("robot.height")
+    bench.plugins.append(Tall)
+    assert bench.run("idle", ticks=2).signal("robot.height") == before + 1

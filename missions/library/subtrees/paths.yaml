@@ -8,8 +8,9 @@ subtrees:
         - reactive_fallback:
             - pass_gap:
               require: los.narrow
+            # In a gap, this would succeed and so hide the failure of `pass_gap`.
             - reversal:
-              require: abs(los.heading_error) > 94 deg
+              require: abs(los.heading_error) > 94 deg and not (known(los.narrow) and los.narrow)
             - sequence:
                 - reversal:
                   skip_if: abs(los.heading_error) <= 90 deg

@@ -1,6 +1,6 @@
 subtrees:
   approach_pole:
-    description: Rolls up to a pole, turning to face it where needed. `rolling_arc` uses it.
+    description: As `rolling_arc` toward a pole, with each turn to face it as a node of its own.
     params:
       toward: {type: pole, help: The pole to reach.}
       duration: {type: duration, default: null, help: Succeed after this long at the latest.}

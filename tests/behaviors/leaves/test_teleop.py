@@ -1,43 +1,12 @@
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from serpenoid.behaviors.teleoperation import OperatorCommand
 from serpenoid.missions import MissionError, run
-from serpenoid.missions.runner import setup_of, simulator
-from serpenoid.missions.runtime.execution import Execution
 from serpenoid.missions.testing.fake_robot import FakeRobot
 
 BLIND = {"robot.sensors.tracker": "none"}
-
-
-@pytest.fixture
-def steer(mission):
-    """Start a run. Calling the result holds controls for some seconds, and says what came of it."""
-
-    def steer(text="tree: teleop", driver=simulator, **options):
-        loaded = mission(text, **options)
-        body = driver(setup_of(loaded))
-        body.is_real_time = True  # Or the run would wait for its operator.
-        execution = Execution(loaded, body)
-        execution.input_feed.remote.connect()
-        execution.tick()
-
-        def hold(seconds, **controls):
-            sent, bodies = [], []
-            for _ in range(round(50 * seconds)):
-                execution.input_feed.remote.send("test", OperatorCommand(**controls))
-                execution.tick()
-                sent.append(execution.run.command.angles)
-                bodies.append(np.array(body.true_backbone()))
-            return SimpleNamespace(sent=np.array(sent), bodies=np.array(bodies))
-
-        hold.execution, hold.run = execution, execution.run
-        return hold
-
-    return steer
 
 
 def travel(held):
@@ -174,3 +143,13 @@ def test_with_only_an_imu_it_knows_where_it_has_been_driven(steer, robot, gait, 
     place = hold.run.signal("robot.x"), hold.run.signal("robot.y")
     error = math.dist(place, hold.execution.driver.truth().position[:2])
     assert error < min(0.5 * abs(step), 2 * hold.run.signal("robot.uncertainty"))
+
+
+def test_with_no_measured_height_it_tests_the_pole_for_slip_as_pole_climb_does(steer):
+    text = """
+        world: {poles: {mast: {at: [0, 0.25], diameter: 10 cm, height: 2 m}}}
+        tree: teleop
+    """
+    hold = steer(text, set={"robot.sensors.height": False})
+    heights = hold(25, climb=1).bodies[..., 2].mean(axis=1)
+    assert (np.maximum.accumulate(heights) - heights).max() > 0.15 and heights[-1] > 0.5

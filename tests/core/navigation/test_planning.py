@@ -160,20 +160,20 @@ def test_a_leg_along_a_wall_does_not_count_as_leaving_it():
     assert track[track[:, 0] > 0.6][0, 1] < -0.25
 
 
-def test_a_last_waypoint_that_is_cut_off_is_an_impasse():
+def test_a_last_waypoint_that_is_cut_off_has_no_path():
     target, _ = chase([(4, 0)], room(4))
-    assert "no way through" in target.impasse
+    assert "no way through" in target.why_no_path
 
 
 def test_a_goal_inside_the_tightest_turn_is_reached_by_running_on():
     assert chase([(0.1, 0.5)], [], PLANAR)[0].path.arrived
 
 
-def test_a_goal_that_is_only_ever_circled_is_an_impasse():
+def test_a_goal_that_is_only_ever_circled_has_no_path():
     target = VirtualTarget(Path((0, 0), [(1, 0)], 0.1, 0.5), DISC, False, around([]))
     for turn in np.arange(0, 20, 0.1):
         target.advance((1 - math.cos(turn), math.sin(turn)))
-    assert "circled [1, 0] 3 times" in target.impasse
+    assert "circled [1, 0] 3 times" in target.why_no_path
 
 
 @pytest.mark.parametrize("side", [1, -1])

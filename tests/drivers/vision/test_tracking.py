@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from serpenoid.core.arrays import wrap
-from serpenoid.core.navigation.chassis import fit_chassis
+from serpenoid.core.estimation.chassis import fit_chassis
 from serpenoid.core.navigation.surroundings import depths_within
 from serpenoid.drivers import DriverFault
 from serpenoid.drivers.vision.description import CameraRig, Obstacles

@@ -3,7 +3,7 @@ import pytest
 from serpenoid.behaviors.leaves.pole_climb import PoleClimb
 from serpenoid.behaviors.leaves.rolling_arc import RollingArc
 from serpenoid.behaviors.review import review
-from serpenoid.behaviors.use import Use
+from serpenoid.behaviors.review_context import ReviewContext
 from serpenoid.core.descriptions.world import Map, MappedPole
 from serpenoid.missions import load
 
@@ -11,7 +11,7 @@ from serpenoid.missions import load
 def reviewed(leaf=PoleClimb, diameter=0.1, robot=None, **arguments):
     robot = load("held", set={f"robot.{k}": v for k, v in (robot or {}).items()}).robot
     poles = {"mast": MappedPole((0, 0), 2.0, diameter)}
-    return review(leaf, Use(robot, Map(poles=poles), arguments, arguments))
+    return review(leaf, ReviewContext(robot, Map(poles=poles), arguments, arguments))
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array, clamp
-from ..gaits.parameters import CALIBRATED_DOUBT
+from ..gaits.parameters import CALIBRATED_STRIDE_ERROR
 
 FIX_ERROR = 0.01
 """The standard deviation of a tracked position, and of a start laid out by hand, in m."""
@@ -68,7 +68,7 @@ class DeadReckoning:
         self.place, self._counted = self.place + step, self._counted + step
         if step:  # A scale that fixes have taught is as good as a calibrated one.
             untaught = min(SCALE_PRIOR / float(self._travels[gait][1]), 1.0)
-            error = max(untaught * error, min(error, CALIBRATED_DOUBT * abs(step)))
+            error = max(untaught * error, min(error, CALIBRATED_STRIDE_ERROR * abs(step)))
         self.uncertainty += math.hypot(error, abs(step) * min(self._bearing_error, 2.0))
         self._history.append(_Past(time, self._counted, shape))
         while time - self._history[0].time > HISTORY:

@@ -10,7 +10,10 @@ from ...core.quantities.kinds import Point
 from ..context import Context
 from ..estimators.pose import PoseEstimator
 from .arc_controller import ArcController
-from .pole_gait import GaitFailure, Routine
+from .pilot import Pilot
+from .routine import GaitFailure, Routine
+from .sidewinding import Sidewinding
+from .turning import FlankBearing
 
 _TIMEOUT = 4.0
 """Seconds without progress, or without a fix, after which rolling gives up."""
@@ -18,6 +21,10 @@ _TOUCH = 0.02
 """A gap that counts as touching, in m."""
 MAX_OFFSET = 0.25
 """How far from the arc's middle a pole may touch it, in body lengths."""
+_MAX_BEARING = 0.2
+"""The tangent of the widest bearing that a simulated arc steers away."""
+_FACING_TOLERANCE = math.radians(6)
+"""How nearly square to a pole the body is turned before it rolls there."""
 
 
 class Offset(NamedTuple):
@@ -64,7 +71,37 @@ def _wait_for_offset(run: Context, name: str) -> Generator[None, None, Offset]:
     return offset
 
 
+def can_roll_to(run: Context, name: str) -> bool:
+    """Whether a rolling arc can steer to a pole without a turn, or has no room for one."""
+    pole = run.map.poles[name]
+    offset = offset_of(run, pole.at)
+    if offset is None or math.hypot(*offset) < clear_distance(run.robot, pole.diameter):
+        return True
+    return abs(offset.along) <= 0.07 * run.robot.length + _MAX_BEARING * abs(offset.across)
+
+
 def approach(run: Context, name: str) -> Routine:
+    """Roll up to a pole, and turn a flank to it whenever the arc cannot steer there."""
+    steps = _roll_from_anywhere(run, name)
+    while True:
+        if not can_roll_to(run, name):
+            yield from _face(run, name)
+            steps = _roll_from_anywhere(run, name)
+        if next(steps, "ended"):
+            return
+        yield
+
+
+def _face(run: Context, name: str) -> Routine:
+    pilot, bearing = Pilot(run, Sidewinding()), FlankBearing(run, name)
+    try:
+        while not pilot.turn(bearing, _FACING_TOLERANCE):
+            yield
+    finally:
+        pilot.stop()
+
+
+def _roll_from_anywhere(run: Context, name: str) -> Routine:
     """Roll up to a pole. If it lies close beside an end of the body, first roll clear of it."""
     pole, run.gait_state.target_pole = run.map.poles[name], name
     offset = yield from _wait_for_offset(run, name)

@@ -1,4 +1,4 @@
-"""The base of the motions that an operator can ask of `teleop`, and the one that looks round."""
+"""What an operator can ask of `teleop` on the floor: to drive, and to look round."""
 
 import math
 
@@ -10,8 +10,10 @@ from ..context import Context
 from ..estimators.pose import PoseEstimator
 from ..teleoperation import OperatorCommand
 from .climb_monitor import is_on_pole
-from .pole_gait import GaitFailure
-from .steppers import LevellingStepper
+from .leveller import Leveller
+from .locomotion import Locomotion
+from .pilot import Pilot
+from .routine import GaitFailure
 
 LOOK_RATE = math.radians(45)
 """How fast the gaze moves at full stick, in rad/s."""
@@ -34,9 +36,7 @@ class Motion:
     """
 
     def __init__(self, run: Context) -> None:
-        self._run, self._state = run, run.gait_state
-        self._pose = run.estimator(PoseEstimator)
-        self._leveller = LevellingStepper()
+        self._run = run
 
     @classmethod
     def check(cls, run: Context) -> None:
@@ -56,11 +56,55 @@ class Motion:
         """Put back what it changed in the gait state. It may not move the joints."""
 
 
+class Driving(Motion):
+    """A ground gait under a throttle and a wheel.
+
+    Backing with the wheel held retraces the arc. The wheel alone turns on the spot, if it can.
+    """
+
+    def __init__(self, run: Context, gait: Locomotion) -> None:
+        super().__init__(run)
+        self._pilot = Pilot(run, gait)
+        self._pilot.pause()
+        if run.gait_state.lengthwise is gait:
+            run.gait_state.direction = 1  # The operator expects the head to lead.
+
+    def step(self, command: OperatorCommand) -> None:
+        mobility = self._pilot.mobility
+        tightest = 1 / max(mobility.turning_radius, 1e-3)
+        if command.is_velocity:
+            speed, rate = command.forward, command.turn
+            curvature = rate / speed if speed else rate * tightest
+        else:
+            speed, rate = command.forward * mobility.speed, command.turn * mobility.spin_rate
+            curvature = command.turn * tightest
+        if mobility.spin_rate and (not speed or abs(curvature) > 2 * tightest):
+            self._pilot.spin(clamp(rate, -mobility.spin_rate, mobility.spin_rate))
+            return
+        try:
+            speed = clamp(speed, -mobility.speed, mobility.speed)
+            self._pilot.drive(speed, clamp(curvature, -tightest, tightest))
+        except GaitFailure as failure:
+            run = self._run
+            run.gait_state.watchdog.trip(run.ticks, str(failure), failure.kind)
+            raise GaitFailure(f"it {failure}") from None
+
+    def rest(self) -> None:
+        # The joints lag the wave, and have momentum. Halfway to their goals they stop soonest.
+        run = self._run
+        run.propose((run.command.angles + run.observation.angles) / 2, gait=run.command.gait)
+        self._pilot.pause()
+
+    def end(self) -> None:
+        self._pilot.stop()
+
+
 class Looking(Motion):
     """Forms the base of `look`, raises the head, and then moves the gaze with the stick."""
 
     def __init__(self, run: Context) -> None:
         super().__init__(run)
+        self._leveller = Leveller()
         self._yaw = self._pitch = 0.0
         self._is_inverted: bool | None = None
         """Unknown until the base is formed, whose bends show which way up the body lies."""
@@ -71,7 +115,7 @@ class Looking(Motion):
             return
         if self._is_inverted is None:
             if self._approach(base_angles(run.robot)):
-                self._is_inverted = self._pose.is_inverted()
+                self._is_inverted = run.estimator(PoseEstimator).is_inverted()
             return
         most, step = min(MAX_GAZE, run.robot.servo.range), LOOK_RATE * run.dt
         self._yaw = clamp(self._yaw + step * command.look_left, -most, most)

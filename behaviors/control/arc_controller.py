@@ -15,7 +15,8 @@ from ...core.quantities.kinds import Point
 from ..context import Context
 from ..estimators.ekf import CoilEstimator
 from ..estimators.pose import PoseEstimator
-from .pole_gait import Routine, commanded_coil, propose_helix
+from .helix_command import commanded_coil, propose_helix
+from .routine import Routine
 
 FULL_STEERING = 0.15
 """The bearing at which the arc steers as hard as it can, in rad."""

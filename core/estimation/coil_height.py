@@ -3,8 +3,8 @@
 import math
 from collections import deque
 
-from ...core.arrays import clamp
-from ...core.messages import Observation
+from ..arrays import clamp
+from ..messages import Observation
 
 CORRECTION_TIME = 0.1
 """The time constant with which measurements correct the count, in s."""

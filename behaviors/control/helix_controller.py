@@ -21,7 +21,8 @@ from ...core.climbing.gait_parameters import (
 from ...core.gaits import HelixParameters
 from ..context import Context
 from ..estimators.ekf import CoilEstimator
-from .pole_gait import Routine, commanded_coil, propose_helix
+from .helix_command import commanded_coil, propose_helix
+from .routine import Routine
 
 Compliance = Literal["full", "curvature", "none"]
 

@@ -11,7 +11,7 @@ from ..core.quantities.kinds import Point
 
 
 @dataclass(slots=True)
-class Use:
+class ReviewContext:
     """What is known of a leaf before it runs, and what its review finds.
 
     The review is repeated when the leaf starts if some arguments are only known then.

@@ -10,7 +10,7 @@ from ...core.quantities.kinds import Point
 from ..context import Context
 from ..estimators.ekf import CoilEstimator
 from ..estimators.pose import PoseEstimator
-from .pole_gait import GaitFailure
+from .routine import GaitFailure
 
 MIN_GAIN = 0.03
 """The least gain in height that counts as progress, in m."""

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from serpenoid.core import Robot, World
+from serpenoid.core.estimation.chassis import fill_hidden, fit_chassis
 from serpenoid.core.gaits import Wave, helix, sidewinding
 from serpenoid.core.kinematics import points_along
-from serpenoid.core.navigation.chassis import fill_hidden, fit_chassis
 from serpenoid.drivers.sim.model import build_model
 
 ROBOT = Robot(
