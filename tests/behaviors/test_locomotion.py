@@ -8,6 +8,7 @@ import pytest
 
 from serpenoid.core.gaits.progress import ProgressChecker
 from serpenoid.missions import MissionError, run
+from serpenoid.missions.testing.fake_robot import FakeRobot
 
 MANUAL = Path(__file__).parents[2] / "docs/how-to/write-and-test-a-leaf.md"
 ZIGZAG = re.search(r"```python\n(# zigzag.py\n.*?)```", MANUAL.read_text("utf-8"), re.DOTALL)[1]
@@ -56,9 +57,10 @@ def test_its_parameters_are_checked_and_explained(mission, serpenoid, zigzag):
 
 
 @pytest.mark.parametrize("gait", ["conical_sidewinding", "slither", "rolling_arc"])
-def test_a_gait_with_no_path_and_no_end_fails_if_it_gets_nowhere(bench, gait):
-    assert "no headway" in bench.run(f"{{{gait}: , timeout: 60 s}}").reason
-    assert bench.run(f"{gait}: {{duration: 25 s}}").outcome == "success"
+def test_a_gait_with_no_path_and_no_end_fails_if_it_gets_nowhere(mission, gait):
+    assert "no headway" in run(mission(f"tree: {gait}"), driver=FakeRobot).reason
+    timed = mission(f"tree: {{{gait}: {{duration: 25 s}}}}")
+    assert run(timed, driver=FakeRobot).status == "success"
 
 
 def test_an_operator_is_told_when_the_robot_gets_nowhere(steer):
