@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from types import ModuleType
 
 from ..core.quantities import units
-from ..core.quantities.kinds import TRUTH, WORD, Kind
+from ..core.quantities.kinds import BOOLEAN, WORD, Kind
 from . import estimators, leaves
 from .control.locomotion import Locomotion
 from .estimator import Estimator, Signal, signals_of
@@ -20,7 +20,7 @@ FAILURE_SIGNALS = (
     Signal("failure.node", WORD, "The name, or else the type, of the node that failed."),
     Signal("failure.reason", WORD, "Why it failed, in words."),
 )
-ANSWER_SIGNAL = Signal(f"input.{ANSWER}", TRUTH, "The next answer that no `ask` has used.")
+ANSWER_SIGNAL = Signal(f"input.{ANSWER}", BOOLEAN, "The next answer that no `ask` has used.")
 
 
 @dataclass
@@ -29,7 +29,7 @@ class Registry:
 
     leaves: dict[str, type[Leaf]] = field(default_factory=dict)
     estimators: list[type[Estimator]] = field(default_factory=list)
-    """In the order of their updates."""
+    """The estimators, in the order of their updates."""
 
     @classmethod
     def built_in(cls) -> "Registry":

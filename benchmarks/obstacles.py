@@ -196,7 +196,7 @@ def scattered(count: int, scale: float, lane: float) -> list[Obstacle]:
 
 
 def tick_cost(count: int) -> float:
-    """Of a whole tick in µs, physics included, on a guarded path between the obstacles."""
+    """The cost in µs of a whole tick, physics included, on a guarded path between obstacles."""
     obstacles = [each.model_dump(exclude_none=True) for each in scattered(count, 0.4, 0.8)]
     tree = {"follow_path": {"waypoints": [[9, 0]]}, "while": "ptem.clearance > 1 cm"}
     mission = mission_of(world={"obstacles": obstacles}, tree=tree)

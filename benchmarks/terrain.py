@@ -27,7 +27,7 @@ SEEDS = range(first := int(os.environ.get("FIRST_SEED", "0")), first + 20)
 class Case(NamedTuple):
     seed: int
     sections: dict[str, Any] | str
-    """Of a mission file, or a bundled mission's name."""
+    """The sections of a mission file, or a bundled mission's name."""
     goal: tuple[float, ...]
     """Where the centre should end: x and y, and perhaps z."""
 

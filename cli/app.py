@@ -83,7 +83,7 @@ def main() -> None:
     atexit.register(gc.freeze)  # Skipping the collection at exit saves 3% of `check rescue`.
     # Our matrices are tiny, so BLAS threads would only take time to start, and spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Or pydantic would search every installed package for plugins of its own.
+    # This stops pydantic from searching every installed package for plugins of its own.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     try:
         with _signals_as_interrupts():

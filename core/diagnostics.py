@@ -98,7 +98,7 @@ def printable(text: str) -> str:
 
 
 def text_width(text: str) -> int:
-    """In the columns of a terminal."""
+    """The width of a text, in the columns of a terminal."""
     return sum(
         0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
         for c in text

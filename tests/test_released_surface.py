@@ -199,6 +199,7 @@ def parsed(lines):
     items = {}
     for line in lines:
         name, _, detail = line.removesuffix(" (required)").partition(": ")
+        detail = re.sub("truth[ _]value", "boolean", detail)  # The same type, by its old name.
         items[name] = set(detail.split(" or ")) - {""}, line.endswith(" (required)")
     return items
 

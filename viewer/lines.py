@@ -14,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import Array
+from ..core.descriptions.shapes import Shape
+from ..core.descriptions.world import World
 from ..missions.records.format import Json, Message, encode
 from ..missions.records.reader import read_filtered
 from ..missions.records.record import Record
@@ -38,8 +40,10 @@ def replay_lines(path: str | os.PathLike[str]) -> tuple[Record, bytes]:
 
 
 def mission_line(mission: Json, is_live: bool) -> bytes:
-    """The first line, which holds the content of `/mission`."""
-    return encode({"mission": mission, "live": is_live}) + b"\n"
+    """The first line, which holds the content of `/mission`, and its world as shapes."""
+    world = World.model_validate(mission["world"] | {"events": ()})
+    shapes = [_shape_json(shape) for shape in world.shapes(mission["seed"] or 0)]
+    return encode({"mission": mission | {"shapes": shapes}, "live": is_live}) + b"\n"
 
 
 def stretch_line(record: Record, body: MeasuredBody, pose_period: float = 0.0) -> bytes:
@@ -76,6 +80,15 @@ def stretch_line(record: Record, body: MeasuredBody, pose_period: float = 0.0) -
         "summary": record.summary,
     }
     return encode(stretch) + b"\n"
+
+
+def _shape_json(shape: Shape) -> Json:
+    """A shape's fields, without those that have their defaults, and with short numbers."""
+    return {
+        key: [round(x, 4) for x in value] if isinstance(value, tuple) else value
+        for key, value in shape._asdict().items()
+        if key != "name" and value != Shape._field_defaults.get(key)
+    }
 
 
 def _messages_shown(messages: Iterator[Message]) -> Iterator[Message]:

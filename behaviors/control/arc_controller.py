@@ -129,7 +129,7 @@ class ArcController:
 
 
 def _curvature(markers: Array, axis: float) -> float:
-    """Of the parabola through the seen markers, in 1/m: positive if it opens to the axis's left."""
+    """The seen markers' curvature in 1/m, which is positive if they open to the axis's left."""
     seen = markers[~np.isnan(markers[:, 0])]
     if len(seen) < 4:
         return 0.0

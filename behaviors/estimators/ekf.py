@@ -22,7 +22,7 @@ from .pose import PoseEstimator
 UPDATE_PERIOD = 0.049
 """The least seconds between updates of the filter: the paper's 20 Hz, or a third of 50 Hz."""
 IDLE_PERIOD = 0.19
-"""The same between fits while no helix is driven and no pole is held."""
+"""The least seconds between fits while no helix is driven and no pole is held."""
 LOAD_SMOOTHING = 0.08
 """The time constant of `foot_load`, in s."""
 MIN_SQUEEZE = 0.012

@@ -26,7 +26,7 @@ from .reckoner import Reckoner
 _TURNING_WINDOW = 0.07
 """Seconds over which the axis is averaged during a turn: a few fixes of a camera."""
 _MAX_UNCERTAINTY = 0.6
-"""In body lengths. It lets a calibrated sidewinder ride out a blackout of about 15 s."""
+"""The most uncertainty, in body lengths. A calibrated sidewinder reaches it in about 15 s."""
 _MIN_LIKENESS = 0.015
 """How much better a shape must match than its mirror image. Sidewinding's does by about 0.1."""
 

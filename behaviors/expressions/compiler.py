@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import NoReturn, Protocol
 
-from ...core.quantities.kinds import ANY, BARE_NUMBER, LENGTH, PLACE, TRUTH, WORD, Kind
+from ...core.quantities.kinds import ANY, BARE_NUMBER, BOOLEAN, LENGTH, PLACE, WORD, Kind
 from ...core.quantities.units import ANGLE, DURATION, RATIO, Dimension
 from ...core.spelling import find_name, suggest
 from ..estimator import Signal
@@ -16,7 +16,7 @@ from .sustained import Sustained
 from .syntax import COMPARISONS, ExpressionError, Term, parse
 
 FUNCTIONS = ("abs", "min", "max", "known", "distance_to", "sustained")
-TRUTH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+BOOLEAN_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _WORD_FORMS = ("word", "pole", "place", "text")
 
 
@@ -92,7 +92,7 @@ class _Compiler:
             self._fail(term, f"{role} {error}")
 
     def _name(self, term: Term, wanted: Kind) -> Expression:
-        """Resolve a bare name: a pole, a word, a truth value or a signal, in that order."""
+        """Resolve a bare name: a pole, a word, a boolean or a signal, in that order."""
         text, names = term.value, self._names
         if wanted.form in ("pole", "place"):
             if pole := find_name(text, names.poles):
@@ -101,9 +101,9 @@ class _Compiler:
                 self._fail(term, f"there is no pole '{text}'.{suggest(text, names.poles, 'poles')}")
         if wanted.form in _WORD_FORMS and text not in names.signals:
             return constant(text, WORD, text)
-        wants_truth = wanted.form in ("truth", "condition")
-        if text.lower() in (TRUTH_WORDS if wants_truth else ("true", "false")):
-            return constant(text, TRUTH, TRUTH_WORDS[text.lower()])
+        wants_boolean = wanted.form in ("boolean", "condition")
+        if text.lower() in (BOOLEAN_WORDS if wants_boolean else ("true", "false")):
+            return constant(text, BOOLEAN, BOOLEAN_WORDS[text.lower()])
         if name := find_name(text, names.signals):
             self._check_may_change(term)
             return changing(name, names.signals[name].kind, lambda run: run.readers[name]())
@@ -127,12 +127,12 @@ class _Compiler:
             self._fail(term, f"'{text}' changes during the run, but a constant is needed here")
 
     def _logic(self, term: Term) -> Expression:
-        sides = self._operands(term, TRUTH)
+        sides = self._operands(term, BOOLEAN)
         if term.value == "not":
             evaluate = operations.strict(operations.UNARY["not"], sides)
         else:
             evaluate = operations.kleene(term.value == "or", sides[0].evaluate, sides[1].evaluate)
-        return combine(self._source(term), TRUTH, evaluate, sides, term.value)
+        return combine(self._source(term), BOOLEAN, evaluate, sides, term.value)
 
     def _comparison(self, term: Term) -> Expression:
         sides = self._equality_operands(term) if term.value in ("==", "!=") else None
@@ -141,7 +141,7 @@ class _Compiler:
             if dimension == ANGLE:
                 self._check_radians(term, sides)
         evaluate = operations.strict(operations.BINARY[term.value], sides)
-        return combine(self._source(term), TRUTH, evaluate, sides, term.value)
+        return combine(self._source(term), BOOLEAN, evaluate, sides, term.value)
 
     def _equality_operands(self, term: Term) -> list[Expression] | None:
         """Both sides of an equality, the one telling how to read the other. None for numbers."""
@@ -153,7 +153,11 @@ class _Compiler:
         if guide.kind.form == "number":
             return None
         kind = WORD if guide.kind.form in _WORD_FORMS else Kind(guide.kind.form)
-        if kind.form == "any" and second.form == "name" and second.value.lower() not in TRUTH_WORDS:
+        if (
+            kind.form == "any"
+            and second.form == "name"
+            and second.value.lower() not in BOOLEAN_WORDS
+        ):
             kind = WORD
         other = self._compile_as(second, kind, f"what '{guide.text}' is compared with")
         is_own_kind = (
@@ -230,7 +234,7 @@ class _Compiler:
             self._fail(term, f"{name} takes {wanted}, not {count}{hint}")
         if name == "known":
             arg = self.compile(term.operands[0], ANY)
-            return combine(text, TRUTH, lambda run: arg.evaluate(run) is not None, [arg], name)
+            return combine(text, BOOLEAN, lambda run: arg.evaluate(run) is not None, [arg], name)
         if name == "distance_to":
             self._check_may_change(term)
             place = self._compile_as(term.operands[0], PLACE, "the place")
@@ -248,9 +252,9 @@ class _Compiler:
             example = "sustained(robot.voltage < 10 V, 1 s)"
             self._fail(term, f"sustained takes a condition and a duration, as in {example}")
         self._check_may_change(term)
-        condition = self._compile_as(term.operands[0], TRUTH, "what is sustained")
+        condition = self._compile_as(term.operands[0], BOOLEAN, "what is sustained")
         length = Kind("number", DURATION, at_least=0)
         timer = Sustained(condition, self._compile_as(term.operands[1], length, "the duration"))
         self._names.timers.append(timer)
-        value = changing(self._source(term), TRUTH, timer.evaluate)
+        value = changing(self._source(term), BOOLEAN, timer.evaluate)
         return replace(value, reads=(value, *condition.reads), size=1 + condition.size)

@@ -114,7 +114,7 @@ def fits(found: Kind, wanted: Kind) -> bool:
             return fits(found.item or ANY, wanted.item or ANY)
         case "list", "point":
             return fits(LENGTH, wanted.item or ANY)
-        case "truth" | "condition", "truth" | "condition":
+        case "boolean" | "condition", "boolean" | "condition":
             return True
         case "word" | "pole" | "place", "word" | "text" | "pole" | "place":
             return True

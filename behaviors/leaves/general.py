@@ -35,7 +35,7 @@ class Wait(Leaf):
 
     shorthand = "duration"
     duration: Duration
-    """In mission time."""
+    """How long to wait, in mission time."""
 
     @classmethod
     def review(cls, use: ReviewContext) -> None:

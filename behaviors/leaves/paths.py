@@ -131,5 +131,4 @@ class PlanPath(_PathLeaf):
 
 def _obstacle_at(point: Point, use: ReviewContext) -> str | None:
     """The obstacle that a point is inside, in words, or None."""
-    inside = next((each for each in use.map.obstacles if each.gap(point) <= 0), None)
-    return inside and f"the obstacle at {show(inside.at)}"
+    return next((shape.name for shape in use.map.shapes if shape.gap(point) <= 0), None)

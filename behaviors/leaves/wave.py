@@ -21,7 +21,7 @@ class PlaneWave(Description):
     """The wave of one plane: offset + (amplitude + taper·c)·sin(Ω·c + 2π·f·t + phase)."""
 
     amplitude: Annotated[Angle, NOT_NEGATIVE] = 0.0
-    """At the body's middle."""
+    """The amplitude at the body's middle."""
     spatial_frequency: Angle = 0.0
     """Ω, the phase from one joint of the body to the next."""
     frequency: Annotated[float, Kind("number", FREQUENCY)] = 0.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from py_trees.common import Status
 
 from ...core.quantities import units
-from ...core.quantities.kinds import CONDITION, TRUTH, Kind, show
+from ...core.quantities.kinds import BOOLEAN, CONDITION, Kind, show
 from ..context import Context
 from .node import FAILURE, RUNNING, SUCCESS, Node
 from .spec import NodeSpec
@@ -22,7 +22,7 @@ class Modifier(NamedTuple):
 
 MODIFIERS = {
     "name": Modifier(Kind("text"), "A label for views, logs and mocks."),
-    "optional": Modifier(TRUTH, "If true, failure counts as success."),
+    "optional": Modifier(BOOLEAN, "If true, failure counts as success."),
     "skip_if": Modifier(CONDITION, "Tested at the start: if true, succeed without running."),
     "require": Modifier(CONDITION, "Tested at the start: unless true, fail without running."),
     "finally": Modifier(

@@ -31,7 +31,7 @@ def command(
 
     Example: serpenoid check patrol.yaml patrol.test.yaml
     """
-    from ..checking import diagnose
+    from ...missions.checking import diagnose
 
     found = []
     for name in files:

@@ -38,10 +38,10 @@ def command(
     """
     from ...core.diagnostics import Diagnostic
     from ...missions import load
+    from ...missions.checking import robot_for_rig
     from ...missions.library import YARD
     from ...missions.rigs import examination
     from ...missions.rigs.loader import read_rig_file
-    from ..checking import robot_for_rig
 
     robot = robot_for_rig(rig, robot, mission or YARD, {}, plugins)
     if mission is None:

@@ -50,9 +50,9 @@ def command(
     Example: serpenoid drive --robot sts12
     """
     from ...missions import load
+    from ...missions.checking import robot_for_rig
     from ...missions.library import YARD
     from ...missions.runner import execute
-    from ..checking import robot_for_rig
     from ..display.progress import PlainLines
     from ..display.summary import print_summary
     from ..drivers import choose_driver

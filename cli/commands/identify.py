@@ -92,11 +92,11 @@ def _print_table(fit: "Identification") -> None:
     for name, each in fit.estimates.items():
         scale, unit = _UNITS[name]
         before, after = (f"{float(f'{value * scale:.3g}'):g} {unit}" for value in each[:2])
-        doubt = f"± {float(f'{each.error * scale:.2g}'):g}"
+        spread = f"± {float(f'{each.error * scale:.2g}'):g}"
         if not each.is_known:
             other = f" from {each.confused_with}" if each.confused_with else ""
-            doubt += f": the data cannot tell it{other}"
-        print(f"{name:24}{before:>14}{after:>14}  {doubt}")
+            spread += f": the data cannot tell it{other}"
+        print(f"{name:24}{before:>14}{after:>14}  {spread}")
     if not all(each.is_known for each in fit.estimates.values()):
         print("To tell more, log the same gait at a slow and at a fast frequency, with stops.")
     for remark in fit.remarks:

@@ -57,8 +57,8 @@ def command(
 
     Example: serpenoid run rescue --seed 3 --set height=1.5m
     """
+    from ...missions.checking import robot_for_rig
     from ...missions.runner import execute
-    from ..checking import robot_for_rig
     from ..display.progress import progress_display
     from ..display.summary import print_summary
     from ..drivers import choose_driver

@@ -54,7 +54,7 @@ def _sections(facts: dict[str, Any]) -> dict[str, list[str]]:
         "guessed": facts["guessed"],
         "gaits": [", ".join(facts["gaits"]) + "; calibrated" * facts["is_calibrated"]],
         "not": [f"{', '.join(gaits)}: {why}" for why, gaits in reasons.items()],
-        "doubt": [f"it may steer badly: {doubt}" for doubt in [facts["steering_doubt"]] if doubt],
+        "warning": [f"it may steer badly: {why}" for why in [facts["steering_doubt"]] if why],
         "poles": [
             f"{100 * poles['thinnest']:.1f} to {100 * poles['thickest']:.1f} cm thick"
             if poles

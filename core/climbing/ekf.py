@@ -21,7 +21,7 @@ PROCESS_NOISE = np.array([1.0, 0.1, 0.005, 0.001])
 Tuned so that the estimate follows the step in `stepped_pipe`: see benchmarks/poles.py.
 """
 INITIAL_COVARIANCE = np.diag([0.1, 0.1, 0.01, 0.001, 4.0, 1.0, 0.01, 0.001])
-"""Of the state after a fresh fit: wide enough for any rate that a gait drives."""
+"""The state's covariance after a fresh fit. It is wide enough for any rate that a gait drives."""
 _TWISTS = np.linspace(-1.0, 1.0, 101)
 _TIE_BREAK = 1e-6 * np.abs(_TWISTS)
 """A straight body fits every twist, and is given none."""

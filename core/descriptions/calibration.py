@@ -137,15 +137,15 @@ class Calibration(Description):
     """Gait settings fitted to one robot."""
 
     sidewinding: SidewindingCalibration = Field(default_factory=SidewindingCalibration)
-    """For `conical_sidewinding`."""
+    """The settings of `conical_sidewinding`."""
     turning: TurningCalibration = Field(default_factory=TurningCalibration)
-    """For `turn_in_place`."""
+    """The settings of `turn_in_place`."""
     serpentine: SerpentineCalibration = Field(default_factory=SerpentineCalibration)
-    """For `serpentine`."""
+    """The settings of `serpentine`."""
     slither: LengthwiseCalibration = Field(default_factory=LengthwiseCalibration)
-    """For `slither`."""
+    """The settings of `slither`."""
     crawl: LengthwiseCalibration = Field(default_factory=LengthwiseCalibration)
-    """For `crawl`."""
+    """The settings of `crawl`."""
     climb_per_radian: Annotated[Length, POSITIVE] | None = None
     """The height gained for each radian of rolling, on a pole twice as thick as the body."""
     fitted_to: FittedBody | None = None

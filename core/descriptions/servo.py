@@ -66,7 +66,7 @@ class Servo(Description):
     friction: Annotated[Torque, NOT_NEGATIVE] = _DERIVED
     """The torque that its gearbox takes. The default is 2.5% of `torque`."""
     inertia: Inertia = _DERIVED
-    """Of the motor, as the joint feels it. The default takes 20 ms to spin up."""
+    """The motor's inertia, as the joint feels it. The default takes 20 ms to spin up."""
     backlash: Annotated[Angle, NOT_NEGATIVE, Le(0.5)] = _DERIVED
     """The whole width of the play in which it exerts nothing. The default is 0.25 deg."""
     delay: Annotated[Duration, Le(1)] = 0.005

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from ..quantities.kinds import POSITIVE, Angle, Length, Point
 from .base import Description, FieldError
+from .shapes import Shape
 
 BLOCK = 0.12
 """The side of a block of rough ground, in m."""
@@ -32,7 +33,7 @@ class Slab(NamedTuple):
     size: tuple[float, float]
     """Along its own x and y."""
     angle: float
-    """Of its own x, in rad."""
+    """The direction of its own x, in rad."""
     tops: tuple[float, float]
     """The height of its top at the low and the high end of its own x."""
 
@@ -44,6 +45,24 @@ class Slab(NamedTuple):
         if abs(offset.real) > self.size[0] / 2 + 1e-9 or abs(offset.imag) > self.size[1] / 2 + 1e-9:
             return 0.0
         return self.tops[0] + (offset.real / self.size[0] + 0.5) * (self.tops[1] - self.tops[0])
+
+    def shape(self) -> Shape:
+        """A box whose upper face is its top, and which reaches below the floor."""
+        (length, width), (low, high) = self.size, self.tops
+        slope, east, north = (
+            math.atan2(high - low, length),
+            math.cos(self.angle),
+            math.sin(self.angle),
+        )
+        x_axis = east * math.cos(slope), north * math.cos(slope), math.sin(slope)
+        z_axis = -east * math.sin(slope), -north * math.sin(slope), math.cos(slope)
+        half = (max(low, high) + 0.05) / math.cos(slope) / 2
+        x, y, z = (
+            top - half * up for top, up in zip((*self.at, (low + high) / 2), z_axis, strict=True)
+        )
+        half_sizes = math.hypot(length, high - low) / 2, width / 2, half
+        role = "rubble" if self.kind == "rough" else "ground"
+        return Shape("box", (x, y, z), half_sizes, x_axis, z_axis, role, f"the {self.kind}", True)
 
     def corners(self) -> list[tuple[float, float, float]]:
         """The corners of its top, anticlockwise."""
@@ -67,7 +86,7 @@ class Terrain(Description):
     to: Point | None = None
     """The middle of the edge at which it ends."""
     width: Annotated[Length, POSITIVE] | None = None
-    """Of a ramp."""
+    """The width of a ramp."""
     rise: Length | None = None
     """How much higher a ramp ends than it begins."""
     at: Point | None = None
@@ -75,7 +94,7 @@ class Terrain(Description):
     size: tuple[Annotated[Length, POSITIVE], ...] | None = None
     """Its full width (along x) and depth (along y)."""
     height: Annotated[Length, POSITIVE] | None = None
-    """Of a platform. A rough patch has 12 cm blocks up to this high, drawn from the seed."""
+    """A platform's height. A rough patch has 12 cm blocks up to this high, drawn from the seed."""
     angle: Angle = 0.0
     """Turns a platform or a rough patch anticlockwise."""
 

@@ -1,13 +1,11 @@
 """The world that the simulator builds, and the map of it that a robot is given."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from annotated_types import Ge, Le, MinLen
-from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from ..quantities.kinds import (
@@ -22,11 +20,15 @@ from ..quantities.kinds import (
     Speed,
     Temperature,
     Voltage,
+    show,
 )
 from ..quantities.parameters import kind_of
 from .base import Description, FieldError
-from .terrain import MAX_BLOCKS_IN_ALL, Terrain, ground_height, smooth_slabs
+from .shapes import Shape, upright_box, upright_cylinder
+from .terrain import MAX_BLOCKS_IN_ALL, Slab, Terrain, ground_height, slabs_of, smooth_slabs
 
+OBSTACLE_HEIGHT = 0.4
+"""How far an obstacle stands above its ground, in m: too tall to crawl over."""
 Size = Annotated[Length, POSITIVE]
 Friction = Annotated[float, NOT_NEGATIVE]
 
@@ -86,26 +88,22 @@ class Obstacle(Description):
             raise FieldError("angle", "only a box can have an angle")
         return self
 
-    @property
-    def turn(self) -> complex:
-        """The rotation from its own frame to the world's, as a unit complex number."""
-        return complex(math.cos(self.angle), math.sin(self.angle))
-
-    def place_at(self, time: ArrayLike) -> Any:
-        """Its centre as x + iy, at a time or at each of several, in s from the start."""
-        start = complex(*self.at)
-        span = complex(*self.moves.to) - start if self.moves else 0j
-        legs = np.asarray(time) * (self.moves.speed / abs(span) if self.moves and span else 0.0)
-        return start + span * (1 - np.abs(legs % 2 - 1))
+    def shapes(self, ground: Sequence[Slab] = ()) -> Iterator[Shape]:
+        """It reaches from the floor to `OBSTACLE_HEIGHT` above the ground that it stands on."""
+        heights = 0.0, OBSTACLE_HEIGHT + ground_height(ground, self.at)
+        more: dict[str, Any] = {"is_hidden": self.hidden or self.moves is not None}
+        more["name"] = f"the {'moving ' * bool(self.moves)}obstacle at {show(self.at)}"
+        if self.moves is not None:
+            travel = self.moves.to[0] - self.at[0], self.moves.to[1] - self.at[1]
+            more |= {"travel": travel, "speed": self.moves.speed}
+        if self.size is None:
+            yield upright_cylinder(self.at, self.radius or 0.0, heights, **more)
+        else:
+            yield upright_box(self.at, self.size, self.angle, heights, **more)
 
     def gap(self, point: Point) -> float:
         """The distance from a point to the outline, in m: negative inside."""
-        offset = (complex(*point) - complex(*self.at)) / self.turn
-        dx, dy = abs(offset.real), abs(offset.imag)
-        if self.size is None:
-            return math.hypot(dx, dy) - (self.radius or 0.0)
-        dx, dy = dx - self.size[0] / 2, dy - self.size[1] / 2
-        return math.hypot(max(dx, 0), max(dy, 0)) + min(max(dx, dy), 0)
+        return min(shape.gap(point) for shape in self.shapes())
 
 
 class Section(Description):
@@ -148,6 +146,14 @@ class Pole(Description):
     def top(self) -> float:
         """The height of its top, in m."""
         return sum(section.height for section in self.stack)
+
+    def shapes(self, name: str, ground: Sequence[Slab]) -> Iterator[Shape]:
+        """A cylinder for each section."""
+        more = {"role": "pole", "name": f"the pole '{name}'", "friction": self.friction}
+        base = ground_height(ground, self.at)
+        for section in self.stack:
+            heights = base, (base := base + section.height)
+            yield upright_cylinder(self.at, section.diameter / 2, heights, **more)
 
 
 _EVENT_KEYS = {
@@ -230,6 +236,8 @@ class Map:
     poles: Mapping[str, MappedPole] = field(default_factory=dict)
     start: Start = field(default_factory=Start)
     """Where the robot is told that it begins. Only dead reckoning goes by it."""
+    shapes: tuple[Shape, ...] = ()
+    """The shapes of all that must be kept clear of."""
 
     def locate(self, place: Point | str) -> Point:
         """A point as it is, or the centre of the pole with that name."""
@@ -277,6 +285,18 @@ class World(Description):
             raise FieldError("start", f"the start is above the top of '{name}', at {top:g} m")
         return self
 
+    def shapes(self, seed: int | None = None) -> list[Shape]:
+        """Every solid, lowered to posed shapes. With no seed to draw it from, terrain is left out.
+
+        A new kind of solid needs only a method that gives its shapes, and a line here.
+        """
+        ground = smooth_slabs(self.terrain)
+        return [
+            *(slab.shape() for slab in (() if seed is None else slabs_of(self.terrain, seed))),
+            *(shape for each in self.obstacles for shape in each.shapes(ground)),
+            *(shape for name, pole in self.poles.items() for shape in pole.shapes(name, ground)),
+        ]
+
     def map(self) -> Map:
         """What a robot is told of this world: its poles, and its obstacles that stand in view."""
         return Map(
@@ -288,4 +308,5 @@ class World(Description):
                 for name, pole in self.poles.items()
             },
             self.start,
+            tuple(each for each in self.shapes() if each.role == "obstacle" and not each.is_hidden),
         )

@@ -77,7 +77,7 @@ class HelixParameters(GaitParameters):
     phase_rate: float = 0.0
     """How fast the gait means the body to roll, in rad/s."""
     height: float | None = None
-    """Of the body's centre during a mount, in m, when the phase is no measure of height."""
+    """The height of the body's centre during a mount, in m, when the phase does not show it."""
 
 
 def striding(stride: complex | None, error: float) -> dict[str, float]:

@@ -109,11 +109,11 @@ class GaitState:
     drift: Drift
     """How far sidewinding's travel leans from straight across the body."""
     phase: float
-    """Of the ground gaits' wave, in rad."""
+    """The phase of the ground gaits' wave, in rad."""
     direction: int = 1
     """1 or −1, flipped by a reversal. With 1, it sidewinds to its own left, or head first."""
     period: float = 2.0
-    """Of the current ground gait, in s. Speed and heading are averaged over it."""
+    """The current ground gait's cycle, in s. Speed and heading are averaged over it."""
     bias: float = 0.0
     """The angle added to every joint to steer a planar snake, in rad."""
     is_turning: bool = False

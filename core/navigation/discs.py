@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ..arrays import Array
-from ..descriptions.world import Obstacle
+from ..descriptions.shapes import Shape
 from ..quantities.kinds import Point
 
 Disc = tuple[float, float, float]
@@ -54,16 +54,16 @@ def enclose(discs: Array) -> Disc:
     return x, y, float((gaps_from((x, y), discs) + 2 * discs[:, 2]).max())
 
 
-def cover(obstacle: Obstacle) -> Iterator[Disc]:
-    """Discs that cover an obstacle. Those of a box lie on its medial axis.
+def cover(shape: Shape) -> Iterator[Disc]:
+    """Discs that cover an upright shape. Those of a box lie on its medial axis.
 
     A disc at a depth t inside a side, with radius t + b, covers ±√(2tb + b²) of that side.
     """
-    if obstacle.size is None:
-        yield *obstacle.at, obstacle.radius or 0.0
+    if shape.form == "cylinder":
+        yield *shape.centre[:2], shape.half_sizes[0]
         return
-    for x, y, radius in _cover_box(obstacle.size[0] / 2, obstacle.size[1] / 2):
-        centre = complex(*obstacle.at) + obstacle.turn * complex(x, y)
+    for x, y, radius in _cover_box(*shape.half_sizes[:2]):
+        centre = complex(*shape.centre[:2]) + shape.turn * complex(x, y)
         yield centre.real, centre.imag, radius
 
 

@@ -33,9 +33,9 @@ class Footprint(NamedTuple):
     turning_radius: float = 0.0
     """The radius of its tightest turn. 0 if it can turn in place."""
     speed: float = 0.3
-    """Of its usual gait, in m/s."""
+    """The speed of its usual gait, in m/s."""
     narrow_gaits: tuple[NarrowGait, ...] = ()
-    """From the widest to the narrowest."""
+    """Its gaits for gaps, from the widest to the narrowest."""
 
     @classmethod
     def of(cls, robot: Robot, margin: float | None = None) -> "Footprint":

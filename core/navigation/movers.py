@@ -18,7 +18,7 @@ from .surroundings import Surroundings
 # These were tuned on the crossing obstacles of benchmarks/terrain.py.
 MEMORY = 0.4
 """How long ago the scan is with which a new one is compared, in s."""
-JOIN = 0.15
+JOINING_DISTANCE = 0.15
 """Points that are nearer to each other than this belong to one thing, in m."""
 MAX_SIZE = 1.3
 """The widest thing that is taken to move, in m."""
@@ -32,7 +32,7 @@ HORIZON = 4.0
 """How far ahead a collision is looked for, in s."""
 _CAMERA_ERROR = 0.05
 """How far what overhead cameras see of a still thing may jump between scans, in m."""
-_BESIDE = 0.02
+_OUTLINE_NOISE = 0.02
 """How far outside a thing's outline a scanner's noise may put its points, in m."""
 _TURN_RATE = 0.8
 """How fast a robot is taken to turn, in rad/s."""
@@ -76,7 +76,11 @@ class MoverTracker:
         for group in _groups(points @ (1, 1j), scan):
             own = points[group]
             place, radius = _disc(own @ (1, 1j), scan)
-            near = [each for each in unseen if abs(each[0].place - place) < JOIN + each[0].radius]
+            near = [
+                each
+                for each in unseen
+                if abs(each[0].place - place) < JOINING_DISTANCE + each[0].radius
+            ]
             if 2 * radius > MAX_SIZE:
                 continue
             if near:
@@ -112,7 +116,7 @@ class MoverTracker:
 def is_seen_empty(points: Array, depth: float | Array, scan: Scan) -> np.ndarray:
     """Whether a scan saw clear floor at each of (k, 2) points, and for `depth` m beyond.
 
-    For a range scanner, the rays on both sides of a point must pass it, and those `_BESIDE` it.
+    For a range scanner, the rays on both sides of a point must pass it, and those beside it.
     """
     if scan.origin is None or scan.ranges is None:
         if scan.view is None or not len(points):
@@ -122,7 +126,7 @@ def is_seen_empty(points: Array, depth: float | Array, scan: Scan) -> np.ndarray
     offsets, count = (points - scan.origin) @ (1, 1j), len(scan.ranges)
     before = np.floor(np.angle(offsets) / math.tau * count - 0.5).astype(int)
     distances = np.abs(offsets)
-    aside = np.ceil(np.arctan2(_BESIDE, distances) / math.tau * count).astype(int)
+    aside = np.ceil(np.arctan2(_OUTLINE_NOISE, distances) / math.tau * count).astype(int)
     rays = [before - aside, before, before + 1, before + 1 + aside]
     return np.take(scan.ranges, rays, mode="wrap").min(axis=0) > distances + depth
 
@@ -135,14 +139,16 @@ def _groups(points: np.ndarray, scan: Scan) -> list[np.ndarray]:
         from scipy.ndimage import label
 
         places = np.array([np.real(points), np.imag(points)])
-        cells = ((places - places.min(axis=1, keepdims=True)) / (JOIN / 2)).astype(int)
+        cells = ((places - places.min(axis=1, keepdims=True)) / (JOINING_DISTANCE / 2)).astype(int)
         grid = np.zeros(cells.max(axis=1) + 1, bool)
         grid[*cells] = True
         labels = np.asarray(label(grid, np.ones((3, 3)))[0])[*cells]  # pyright: ignore
         return [np.flatnonzero(labels == each) for each in np.unique(labels)]
     # A scanner's points come in order round it, so the last run may go on into the first.
-    groups = np.split(np.arange(len(points)), np.flatnonzero(np.abs(np.diff(points)) > JOIN) + 1)
-    if len(groups) > 1 and abs(points[0] - points[-1]) <= JOIN:
+    groups = np.split(
+        np.arange(len(points)), np.flatnonzero(np.abs(np.diff(points)) > JOINING_DISTANCE) + 1
+    )
+    if len(groups) > 1 and abs(points[0] - points[-1]) <= JOINING_DISTANCE:
         groups[0] = np.concatenate([groups.pop(), groups[0]])
     return groups
 

@@ -24,7 +24,7 @@ MIN_RADIUS = 0.02
 _OBSTACLE_TOLERANCE = 0.03
 """A point this near a known obstacle is a sighting of it, in m."""
 _POLE_TOLERANCE = 0.1
-"""The same for a pole, which may be thicker above its base."""
+"""A point this near a pole is a sighting of it, in m. A pole may be thicker above its base."""
 _SURE_SHARE = 0.88
 """The share of a scanner's range within which it can tell what moves."""
 _GRAZE = 0.1
@@ -51,7 +51,7 @@ class ThreatMap:
         """Goes up whenever `discs` or `view` changes."""
         self.view: Array | None = None
         """The outline beyond which everything is restricted."""
-        self.known = as_discs(disc for obstacle in known.obstacles for disc in cover(obstacle))
+        self.known = as_discs(disc for shape in known.shapes for disc in cover(shape))
         self.poles = as_discs((*pole.at, pole.diameter / 2) for pole in known.poles.values())
         self.discs = self.known
         """The contour of each Gaussian, the known ones first. It is replaced, never changed."""
@@ -122,9 +122,9 @@ class ThreatMap:
         is_gone = is_seen_empty(sensed[:, :2], sensed[:, 2] + _OBSTACLE_TOLERANCE, scan)
         if scan.origin is not None and len(scan.points):
             # A ray that grazes a wall passes close by it for a long way.
-            doubted = np.flatnonzero(is_gone)
+            suspects = np.flatnonzero(is_gone)
             hits = np.column_stack([scan.points, np.zeros(len(scan.points))])
-            is_gone[doubted] = least_gaps(sensed[doubted, :2], hits) > _GRAZE
+            is_gone[suspects] = least_gaps(sensed[suspects, :2], hits) > _GRAZE
         if scan.origin is not None and scan.ranges is not None:
             is_gone |= self._is_unconfirmed(scan, scan.origin, float(scan.ranges.max()))
         for mover in self.movers:
@@ -149,17 +149,17 @@ class ThreatMap:
         sensed, cells = self.sensed, self._cells
         is_near = gaps_from(origin, sensed) < _SURE_SHARE * self._reach
         self._confirmed.update(cells[row] for row in np.flatnonzero(is_near).tolist())
-        is_doubted = np.array([cell is not None and cell not in self._confirmed for cell in cells])
+        is_suspect = np.array([cell is not None and cell not in self._confirmed for cell in cells])
         # What joins on to something sure is the rest of a wall, and must not be forgotten.
-        while len(doubted := np.flatnonzero(is_doubted)):
-            joined = doubted[least_gaps(sensed[doubted, :2], sensed[~is_doubted]) < _GRAZE]
+        while len(suspects := np.flatnonzero(is_suspect)):
+            joined = suspects[least_gaps(sensed[suspects, :2], sensed[~is_suspect]) < _GRAZE]
             if not len(joined):
                 break
-            is_doubted[joined] = False
+            is_suspect[joined] = False
             self._confirmed.update(cells[row] for row in joined.tolist())
         hits = np.column_stack([scan.points, np.zeros(len(scan.points))])
-        is_doubted[doubted] = least_gaps(sensed[doubted, :2], hits) > _GRAZE
-        return is_doubted
+        is_suspect[suspects] = least_gaps(sensed[suspects, :2], hits) > _GRAZE
+        return is_suspect
 
     def _not_seen_before(self, points: Array) -> Array:
         """The points that no earlier scan had, rounded.

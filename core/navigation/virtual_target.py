@@ -33,7 +33,7 @@ class VirtualTarget:
         self.why_no_path: str | None = None
         """Why the path cannot be followed."""
         self.notes: list[str] = []
-        """For the log. Whoever reads them takes them away."""
+        """Lines for the log. Whoever reads them takes them away."""
         self._footprint = footprint
         self._surroundings_when_planned = around
         turns_wide = footprint.turning_radius > 0

@@ -15,7 +15,7 @@ from .units import Dimension
 
 Form = Literal[
     "number",
-    "truth",
+    "boolean",
     "word",
     "text",  # a word in which $names are filled in
     "point",
@@ -24,7 +24,7 @@ Form = Literal[
     "list",
     "table",  # a mapping from the user's own names
     "description",  # a mapping with declared keys
-    "condition",  # a truth value that is worked out afresh whenever it is tested
+    "condition",  # a boolean that is worked out afresh whenever it is tested
     "assignments",  # a mapping from variables to their new values
     "variable",  # the name of a variable, which a subtree may set
     "any",
@@ -34,7 +34,6 @@ _MAX_MAGNITUDE = 1e12
 
 Nothing about a robot is this big, and squaring what is bigger soon overflows."""
 _FORM_NAMES = {
-    "truth": "truth value",
     "point": "point [x, y]",
     "place": "point [x, y] or pole",
     "table": "mapping",
@@ -60,7 +59,7 @@ class Kind:
     within_joint_range: bool = False
     choices: tuple[str, ...] = ()
     item: "Kind | None" = None
-    """Of a list or a table. A word that has one may also be a list of these."""
+    """The kind of a list's or a table's items. A word with one may also be a list of these."""
     least_items: int = 0
     description: type | None = None
 
@@ -97,7 +96,7 @@ class Kind:
                 if len(items) < self.least_items:
                     raise ValueError(f"needs at least {self.least_items} in the list")
                 return items
-            case "truth" if isinstance(value, bool):
+            case "boolean" if isinstance(value, bool):
                 return value
             case "word" | "text" | "pole" | "place" if isinstance(value, str):
                 if not self.choices or value in self.choices:
@@ -160,7 +159,7 @@ CONDITION = Kind("condition")
 LENGTH = Kind("number", units.LENGTH)
 PLACE = Kind("place")
 POINT = Kind("point")
-TRUTH = Kind("truth")
+BOOLEAN = Kind("boolean")
 WORD = Kind("word")
 
 POSITIVE = Gt(0)

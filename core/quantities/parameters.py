@@ -14,13 +14,13 @@ from annotated_types import Ge, Gt, Le, MinLen
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from .kinds import ANY, TRUTH, WORD, Kind
+from .kinds import ANY, BOOLEAN, WORD, Kind
 from .units import RATIO
 
 _PLAIN_KINDS = {
     float: Kind("number", RATIO),
     int: Kind("number", RATIO, whole=True),
-    bool: TRUTH,
+    bool: BOOLEAN,
     str: WORD,
     Any: ANY,
     list: Kind("list", item=ANY),

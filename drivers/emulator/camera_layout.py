@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
+from ...core.descriptions.shapes import Shape
 from ...core.descriptions.world import MappedPole, World
 from ...core.quantities.kinds import Point
 from ..vision.coil_height import MAX_ERROR, expected_error
@@ -47,13 +48,10 @@ class CameraLayout:
 def lay_out(robot: Robot, world: World, places: Iterable[Point], seed: int) -> CameraLayout:
     """Place two cameras to cover the world and these places, with room to spare for the body."""
     corners: list[Any] = [world.start.at, *places, *(pole.at for pole in world.poles.values())]
-    for obstacle in world.obstacles:
-        # A turned box reaches along each axis with both of its sides.
-        cosine, sine = abs(obstacle.turn.real), abs(obstacle.turn.imag)
-        sides = np.array([[cosine, sine], [sine, cosine]]) @ (obstacle.size or (0, 0))
-        reach = obstacle.radius or sides / 2
-        for at in (obstacle.at, obstacle.moves.to if obstacle.moves else obstacle.at):
-            corners += [np.subtract(at, reach), np.add(at, reach)]
+    obstacles = [shape for shape in world.shapes() if shape.role == "obstacle"]
+    for shape in obstacles:
+        outline = shape.rims()[0, :, :2]
+        corners += [*outline, *(outline + shape.travel)]
     low, high = np.min(corners, axis=0), np.max(corners, axis=0)
     spare = np.maximum(1.2 * robot.length, (4 * robot.length - (high - low)) / 2)
     low, high = low - spare, high + spare
@@ -73,7 +71,9 @@ def lay_out(robot: Robot, world: World, places: Iterable[Point], seed: int) -> C
     for pole in world.map().poles.values():
         lenses |= _cover_pole(lenses, pole, robot)
     random = np.random.default_rng([seed, 2])
-    floor = _place_floor_markers(low, high, long, max(0.18, round(_SHEET_PIXELS * pixel, 2)), world)
+    floor = _place_floor_markers(
+        low, high, long, max(0.18, round(_SHEET_PIXELS * pixel, 2)), obstacles
+    )
     strays = random.uniform(low, high, (_STRAYS, 2))
     sheets = [marker.at for marker in floor.markers]
     is_clear = [all(math.dist(stray, at) > floor.size for at in sheets) for stray in strays]
@@ -118,7 +118,9 @@ def _widen(lens: CameraModel, reach: Array) -> CameraModel:
     return lens.model_copy(update={"resolution": tuple(16 * math.ceil(n / 8) for n in reach)})
 
 
-def _place_floor_markers(low: Array, high: Array, long: int, size: float, world: World) -> Floor:
+def _place_floor_markers(
+    low: Array, high: Array, long: int, size: float, obstacles: list[Shape]
+) -> Floor:
     """Lay a grid whose middle row both cameras see. A sheet is moved aside from an obstacle."""
     counts = (5, 4) if long == 0 else (4, 5)
     xs, ys = (np.linspace(low[n] + size, high[n] - size, counts[n]) for n in (0, 1))
@@ -126,7 +128,7 @@ def _place_floor_markers(low: Array, high: Array, long: int, size: float, world:
     for id, place in enumerate((x, y) for y in ys for x in xs):
         for shift in [(0, 0), (2, 0), (-2, 0), (0, 2), (0, -2)]:
             x, y = np.round(np.add(place, np.multiply(shift, size)), 2).tolist()
-            if all(obstacle.gap((x, y)) > size for obstacle in world.obstacles):
+            if all(obstacle.gap((x, y)) > size for obstacle in obstacles):
                 markers.append(FloorMarker(id=id, at=(x, y)))
                 break
     return Floor(size=size, markers=tuple(markers))

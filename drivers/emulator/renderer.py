@@ -1,17 +1,15 @@
 """Paints what one camera sees. The room is painted once, so a frame costs only the robot."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
-from ...core.descriptions.terrain import slabs_of
-from ...core.descriptions.world import Obstacle, World
+from ...core.descriptions.shapes import Shape
+from ...core.descriptions.world import World
 from ...core.kinematics import station_weights
-from ..sim.scenery import OBSTACLE_HEIGHT, obstacle_top
 from ..vision.opencv import cv2
 from ..vision.projection import Picture, Projection, at_height, to_int
 from ..vision.survey import marker_cells
@@ -20,7 +18,7 @@ from .camera_layout import CameraLayout
 # Blue, green, red.
 _FLOOR, _PAPER, _INK = (146, 150, 152), 205, 25
 _BODY, _BAND, _HEAD = (48, 46, 45), (12, 98, 222), (215, 95, 20)
-_OBSTACLE, _POLE = (62, 88, 52), (84, 78, 76)
+_COLOURS = {"obstacle": (62, 88, 52), "pole": (84, 78, 76)}
 _VIGNETTE = 0.15
 """The share of the light that is lost in the picture's corners."""
 _NOISE = 3.0
@@ -31,16 +29,6 @@ _STRAY_RADIUS = 0.022
 _SHIFT = 4
 """OpenCV's count of fractional bits: shapes are placed to 2⁻⁴ of a pixel."""
 _CIRCLE = np.array([(math.cos(a), math.sin(a)) for a in np.linspace(0, math.tau, 25)[1:]])
-
-
-class _Prism(NamedTuple):
-    """An upright solid. Lengths are in m."""
-
-    at: tuple[float, float]
-    outline: Array
-    low: float
-    high: float
-    colour: tuple[int, int, int]
 
 
 class Renderer:
@@ -54,11 +42,13 @@ class Renderer:
         self.bare_floor = self._paint_floor(layout)
         """A picture of the floor with nothing standing on it."""
         self._background = self.bare_floor.copy()
-        self._paint_terrain(world, seed)
         self._depth = np.full(self._background.shape[:2], np.inf, np.float32)
         """For each pixel, how far across the floor from the camera is the solid that it shows."""
-        self._paint_solids(_solids(world), self._background, self._depth)
-        self._world = world
+        shapes = world.shapes(seed)
+        self._paint_shapes(
+            [each for each in shapes if not each.speed], self._background, self._depth
+        )
+        self._moving = [each for each in shapes if each.speed]
         shape = (self._view.height + _NOISE_ROWS, self._view.width, 3)
         noise = self._random.standard_normal(shape, np.float32)
         self._noise = np.clip(128.5 + _NOISE * noise, 0, 255).astype(np.uint8)
@@ -89,8 +79,7 @@ class Renderer:
         radii = self._robot.link.radius * view.focal / np.maximum(view.depths(points), 0.1)
         if (pixels.max(axis=0) > -radii.max()).all():
             self._paint_body(picture, points, pixels, radii, hidden)
-        moving = [_prism(each, self._world, time) for each in self._world.obstacles if each.moves]
-        self._paint_solids(moving, picture)
+        self._paint_shapes(self._moving, picture, time=time)
         return self.expose(picture, brightness)
 
     def expose(self, picture: Picture, brightness: float = 1.0) -> Picture:
@@ -152,48 +141,32 @@ class Renderer:
             sheet, warp, picture.shape[1::-1], picture, borderMode=cv2.BORDER_TRANSPARENT
         )
 
-    def _paint_terrain(self, world: World, seed: int) -> None:
-        """Terrain is the floor's own colour, shaded by its height, so it passes for no obstacle."""
-        for slab in sorted(slabs_of(world.terrain, seed), key=lambda slab: max(slab.tops)):
-            top = np.array(slab.corners())
-            foot, top = (to_int(self._view.to_pixels(each)) for each in (top * (1, 1, 0), top))
-            shade = 1 + 0.05 * math.sin(40 * sum(slab.tops))
-            for outline, light in ((cv2.convexHull(np.vstack([foot, top])), 0.88), (top, shade)):
-                cv2.fillConvexPoly(
-                    self._background, outline, [light * c for c in _FLOOR], cv2.LINE_AA
-                )
-
-    def _paint_solids(
-        self, solids: Iterable[_Prism], picture: Picture, depth: np.ndarray | None = None
+    def _paint_shapes(
+        self,
+        shapes: Iterable[Shape],
+        picture: Picture,
+        depth: np.ndarray | None = None,
+        time: float = 0.0,
     ) -> None:
+        """Terrain comes first, from the bottom up, and then the rest from far to near."""
         view = self._view
-        # From far to near and from the bottom up, so that each hides what is behind it.
-        for at, outline, low, high, colour in sorted(
-            solids, key=lambda each: (-math.dist(each.at, view.position[:2]), each.low)
-        ):
-            foot, top = (view.to_pixels(at_height(outline, z)) for z in (low, high))
-            hull = cv2.convexHull(to_int(np.vstack([foot, top])))
-            cv2.fillConvexPoly(picture, hull, [0.75 * c for c in colour], cv2.LINE_AA)
-            cv2.fillConvexPoly(picture, to_int(top), colour, cv2.LINE_AA)
-            if depth is not None:
-                cv2.fillConvexPoly(depth, hull, math.dist(at, view.position[:2]))
 
+        def distance(shape: Shape) -> float:
+            return abs(shape.place_at(time) - complex(*view.position[:2]))
 
-def _prism(obstacle: Obstacle, world: World, time: float = 0.0) -> _Prism:
-    box = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
-    shape = box * obstacle.size if obstacle.size else _CIRCLE * (obstacle.radius or 0.0)
-    at = complex(obstacle.place_at(time))
-    outline, top = at + obstacle.turn * (shape @ (1, 1j)), obstacle_top(obstacle, world)
-    points = np.column_stack([outline.real, outline.imag]).astype(np.float64)
-    return _Prism((at.real, at.imag), points, top - OBSTACLE_HEIGHT, top, _OBSTACLE)
+        def order(shape: Shape) -> tuple[float, float]:
+            return -distance(shape) if shape.role in _COLOURS else -math.inf, shape.top
 
-
-def _solids(world: World) -> Iterator[_Prism]:
-    """All that stands still on the ground."""
-    yield from (_prism(each, world) for each in world.obstacles if not each.moves)
-    for pole in world.poles.values():
-        base = world.ground_at(pole.at)
-        for section in pole.stack:
-            outline = pole.at + _CIRCLE * section.diameter / 2
-            yield _Prism(pole.at, outline, base, base + section.height, _POLE)
-            base += section.height
+        for shape in sorted(shapes, key=order):
+            rims = shape.rims(time)
+            rims[..., 2] = np.maximum(rims[..., 2], 0.0)
+            foot, top = (to_int(view.to_pixels(rim)) for rim in rims)
+            hull = cv2.convexHull(np.vstack([foot, top]))
+            if shape.role in _COLOURS:
+                colour, lights = _COLOURS[shape.role], (0.75, 1.0)
+                if depth is not None:
+                    cv2.fillConvexPoly(depth, hull, distance(shape))
+            else:  # Terrain is the floor's own colour, a little shaded, and is no obstacle.
+                colour, lights = _FLOOR, (0.88, 1 + 0.05 * math.sin(80 * shape.top))
+            for outline, light in zip((hull, top), lights, strict=True):
+                cv2.fillConvexPoly(picture, outline, [light * c for c in colour], cv2.LINE_AA)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.servo_catalogue import servo_models
+from ...core.descriptions.world import OBSTACLE_HEIGHT
 from ..driver import DriverFault
 from ..rig.description import Rig
 from ..servos.chain import BusChain
@@ -15,7 +16,6 @@ from ..servos.families import FAMILIES
 from ..servos.models import Model, models_of
 from ..servos.pwm_outputs import CHANNELS
 from ..servos.tables import FEETECH_STS
-from ..sim.scenery import OBSTACLE_HEIGHT
 from ..vision.description import Camera, Obstacles
 from ..vision.survey import survey
 from .board import PCA9685_CLOCK, EmulatedBoard

@@ -18,7 +18,7 @@ STEP = 0.005
 _HEALTH_STEPS = 10
 """Temperatures and voltages are refreshed once in so many steps."""
 _OVERHEAT_TEMPERATURE = 78.0
-"""Of an overheated servo, in degC: above a rig's default limit, and below an XM430's cut-out."""
+"""An overheated servo's degC. It is above a rig's default limit, and below an XM430's cut-out."""
 _LOW_SUPPLY = 0.5
 """A failing supply, as a share of the usual one. It is below the rating of every model."""
 

@@ -52,9 +52,9 @@ class ImuWiring(Mounting):
     """An IMU in the head: an MPU-6050 on an Arduino with StandardFirmata, or a ROS 2 topic."""
 
     port: str | None = None
-    """Of an Arduino of its own. Without it, it is on the board of the PWM servos."""
+    """The port of an Arduino of its own. Without it, it is on the board of the PWM servos."""
     baud: Annotated[int, POSITIVE] = FIRMATA_BAUD
-    """Of that port."""
+    """The baud rate of that port."""
     address: Annotated[int, Ge(104), Le(105)] = 104
     """On the I²C bus: 104, which is 0x68, or 105 if its AD0 pin is high."""
     topic: str | None = None
@@ -71,7 +71,7 @@ class PoseTopic(Mounting):
     """A rigid body on one link, whose pose motion capture publishes in the mission's frame."""
 
     topic: str
-    """Of PoseStamped, PoseWithCovarianceStamped, TransformStamped or Odometry."""
+    """A topic of PoseStamped, PoseWithCovarianceStamped, TransformStamped or Odometry."""
     link: Annotated[int, Ge(1)] = 1
     """The link that carries it, counted from the head. One in the middle is the most accurate."""
     offset: tuple[Length, ...] = (0.0, 0.0, 0.0)

@@ -30,7 +30,7 @@ _MIN_BEND = math.radians(10)
 _TEST_ANGLE = math.radians(20)
 """How far a PWM servo is turned to show its direction."""
 _MAX_TRIM = 30
-"""In degrees. A horn that is further out should be fitted again."""
+"""The largest trim, in degrees. A horn that is further out should be fitted again."""
 _SLOW_PERIOD = 1.0
 _POSITIVE = {"yaw": "swings away from you", "pitch": "dips"}
 """What the tail's side of a joint does at a positive angle, with the head to one's left."""

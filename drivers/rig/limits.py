@@ -19,7 +19,7 @@ _GRACE = 0.3
 _GRACE_TICKS = 3
 """The least grace, for a mission whose ticks are slow."""
 _STARTING_GRACE = 3.0
-"""The same at the start of a run, in s, when the mission has yet to feel the pole."""
+"""The grace at the start of a run, in s, when the mission has yet to feel the pole."""
 HOW_TO_DESCEND = "run a mission whose tree is `pole_climb: {height: 0}`"
 
 

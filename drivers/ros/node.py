@@ -13,7 +13,7 @@ from ..driver import DriverFault
 DISCOVERY_TIME = 8.0
 """How long another node is waited for at the start, in s."""
 _MAX_PER_POLL = 200
-"""So that a flood of messages cannot hold a tick up for ever."""
+"""The most messages that one poll reads, so that a flood cannot hold a tick up for ever."""
 _SERVICE_TIME, _ATTEMPTS = 1.5, 3
 """How long a service is waited for, in s, and how often it is asked."""
 _UNKNOWN_NODE = "_NODE_NAME_UNKNOWN_"

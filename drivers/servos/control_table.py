@@ -28,9 +28,9 @@ class Register(NamedTuple):
     address: int
     size: int
     signed: bool = False
-    """In two's complement."""
+    """Whether it holds a two's complement."""
     sign_bit: int | None = None
-    """Or else, the bit that gives the sign of the magnitude below it."""
+    """The bit that gives the sign of the magnitude below it, if it has one."""
 
     @property
     def end(self) -> int:
@@ -79,7 +79,7 @@ class ControlTable:
     steps: int
     """How many positions there are. The middle one is the centre."""
     step: float
-    """From one position to the next, in rad."""
+    """The angle from one position to the next, in rad."""
     errors: Mapping[int, str]
     """What each hardware error bit means."""
     weakening_errors: int = 0

@@ -92,7 +92,7 @@ class Pca9685(Description):
     address: Annotated[int, Ge(64), Le(127)] = 64
     """On the I²C bus. With no jumper closed it is 64, which is 0x40."""
     clock: Annotated[Frequency, Ge(20e6), Le(30e6)] = 25e6
-    """Of its oscillator. If every pulse measures 4% short, raise this by 4%."""
+    """Its oscillator's frequency. If every pulse measures 4% short, raise this by 4%."""
 
 
 class JointTopics(Description):
@@ -137,7 +137,7 @@ class ServoRig(Description):
     port: str = _DERIVED
     """A serial device such as /dev/ttyUSB0 or COM3, or a URL for pyserial. `ros` needs none."""
     baud: Annotated[int, POSITIVE] = 1_000_000
-    """Of the bus. `serpenoid doctor --fix` sets the servos to it. For `pwm` it is 57600."""
+    """The bus's rate. `serpenoid doctor --fix` sets the servos to it. For `pwm` it is 57600."""
     family: Literal[
         "dynamixel_x",
         "dynamixel_xl320",
@@ -155,11 +155,11 @@ class ServoRig(Description):
     pca9685: Pca9685 | None = None
     """The board that PWM servos are on, unless they are on the Arduino's own pins."""
     ros: JointTopics = Field(default_factory=JointTopics)
-    """For the family `ros`."""
+    """The topics of the family `ros`."""
     servos: Annotated[tuple[ServoWiring, ...], MinLen(1)]
     """One for each joint, from the head."""
     gains: Gains = Field(default_factory=Gains)
-    """Of the servos' position controllers."""
+    """The gains of the servos' position controllers."""
     limits: Limits = Field(default_factory=Limits)
     """On temperature, voltage and the age of readings."""
 

@@ -47,7 +47,7 @@ class Model(NamedTuple):
         return servo.voltage if servo.model == self.name else self.figures.voltage
 
     def stall_torque(self, servo: Servo) -> float:
-        """At that supply, in Nm."""
+        """The stall torque at a servo's supply, in Nm."""
         return self.figures.at(self.supply(servo))[0]
 
 

@@ -68,9 +68,9 @@ class Protocol(ABC):
     field_bytes: ClassVar[int]
     """The size of an address, and of a length."""
     request_bytes: ClassVar[int]
-    """In a request with no parameters."""
+    """The bytes in a request with no parameters."""
     reply_bytes: ClassVar[int]
-    """In a reply with no data."""
+    """The bytes in a reply with no data."""
     has_sync_read: ClassVar[bool] = False
     has_broadcast_ping: ClassVar[bool] = False
     has_reboot: ClassVar[bool] = False

@@ -12,7 +12,7 @@ HEADER = b"\xff\xff\xfd\x00"
 ALERT = 0x80
 """The bit of a reply's error byte that tells of a hardware error. The data is still good."""
 REQUEST_BYTES = 10
-"""In a request with no parameters. A reply with no data has one more."""
+"""The bytes in a request with no parameters. A reply with no data has one more."""
 
 _PLAIN, _STUFFED = b"\xff\xff\xfd", b"\xff\xff\xfd\xfd"
 _PREFIX_BYTES = 7

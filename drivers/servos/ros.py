@@ -21,7 +21,7 @@ PACKAGES = {
     "JointTrajectory": "trajectory_msgs",
     "JointState": "sensor_msgs",
 }
-"""Of each type that goals can be sent as."""
+"""The package of each type that goals can be sent as."""
 _UNUSED = ("port", "baud", "model", "models", "pca9685", "gains")
 _CONTINUING = ("interpolate_from_desired_state", "open_loop_control")
 """With either parameter, joint_trajectory_controller starts each goal from the one before."""

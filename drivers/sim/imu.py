@@ -21,7 +21,7 @@ BIAS = np.repeat([math.radians(0.03), 0.017 * GRAVITY], 3)
 DRIFT = np.repeat([math.radians(0.005), 0.0], 3)
 """The random walk of that bias, for each √s."""
 NOISE_DENSITY = np.repeat([math.radians(0.005), 400e-6 * GRAVITY], 3)
-"""For each √Hz."""
+"""The noise for each √Hz."""
 
 
 class SimulatedImu:

@@ -1,14 +1,14 @@
 """Keeps the true figures of a run for its summary."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
-from ...core.descriptions.world import World
-from ...core.quantities.kinds import show
+from ...core.descriptions.shapes import Shape
 from ...core.quantities.units import GRAVITY
 from ..driver import Truth
 
@@ -22,14 +22,17 @@ class TruthMetrics:
     It takes ticks in batches, which saves about 100 µs a tick.
     """
 
-    def __init__(self, robot: Robot, world: World, period: float) -> None:
-        self._obstacles, self._period = world.obstacles, period
-        # Each obstacle is a box with rounded corners, grown by the body's radius.
-        self._centres = np.array([complex(*each.at) for each in world.obstacles])
-        self._corners = np.array([complex(*each.size or (0, 0)) / 2 for each in world.obstacles])
-        self._turns = np.array([each.turn for each in world.obstacles])
-        self._is_moving = np.array([each.moves is not None for each in world.obstacles], bool)
-        self._rounding = robot.link.radius + np.array([o.radius or 0 for o in world.obstacles])
+    def __init__(self, robot: Robot, shapes: Sequence[Shape], period: float) -> None:
+        self._obstacles = obstacles = [shape for shape in shapes if shape.role == "obstacle"]
+        self._period = period
+        # Each obstacle is taken as a box with rounded corners, grown by the body's radius.
+        is_round = np.array([each.form == "cylinder" for each in obstacles], bool)
+        halves = np.array([each.half_sizes[:2] for each in obstacles]).reshape(-1, 2)
+        self._centres = np.array([complex(*each.centre[:2]) for each in obstacles])
+        self._corners = halves @ (1, 1j) * ~is_round
+        self._rounding = robot.link.radius + halves[:, 0] * is_round
+        self._turns = np.array([each.turn for each in obstacles])
+        self._is_moving = np.array([each.speed > 0 for each in obstacles], bool)
         self._centre_weights = robot.chain.centre_weights
         self._ticks: list[tuple[Array, Array, Array]] = []
         self._start: Array | None = None
@@ -39,7 +42,7 @@ class TruthMetrics:
         self._watts = robot.servo.stall_power / robot.servo.torque**2
         """Drive times torque, which stand for voltage and current, times this is a power."""
         self._clearance, self._count = math.inf, 0
-        self._touched: dict[int, float] = {}
+        self._touched: dict[str, float] = {}
         """For each obstacle that was touched, when it first was."""
 
     def add(self, backbone: Array, torques: Array, drives: Array) -> None:
@@ -72,9 +75,8 @@ class TruthMetrics:
         """A line for each obstacle that the body has touched."""
         self._process_batch()
         return [
-            f"the robot touched the {'moving ' * bool(self._is_moving[row])}obstacle at "
-            f"{show(self._obstacles[row].at)}, first at {time:.1f} s"
-            for row, time in sorted(self._touched.items(), key=lambda each: each[1])
+            f"the robot touched {name}, first at {time:.1f} s"
+            for name, time in sorted(self._touched.items(), key=lambda each: each[1])
         ]
 
     def _process_batch(self) -> None:
@@ -124,7 +126,8 @@ class TruthMetrics:
             gaps -= self._rounding[row]
             self._clearance = min(self._clearance, float(gaps.min()))
             if gaps.min() <= 0:
-                self._touched.setdefault(row, float(times[(gaps <= 0).argmax()]))
+                first = float(times[(gaps <= 0).argmax()])
+                self._touched[obstacle.name] = min(self._touched.get(obstacle.name, first), first)
 
 
 def _box_gaps(offsets: _Points, corners: _Points) -> Array:

@@ -8,7 +8,7 @@ A robot with a skin slides in the plane, clear of the floor.
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import mujoco
@@ -16,7 +16,8 @@ import mujoco
 from ...core.descriptions.chain import Chain
 from ...core.descriptions.parts import Link
 from ...core.descriptions.robot import Robot
-from ...core.descriptions.terrain import ground_height, slabs_of
+from ...core.descriptions.shapes import Shape
+from ...core.descriptions.terrain import ground_height, slabs_of, smooth_slabs
 from ...core.descriptions.world import World
 from ...core.kinematics import joint_axes
 from .scenery import scenery
@@ -31,9 +32,14 @@ _PLANAR_ROOT = "".join(
 
 
 def build_model(
-    robot: Robot, world: World, timestep: float, extra: str = "", seed: int = 0
+    robot: Robot,
+    world: World,
+    shapes: Sequence[Shape],
+    timestep: float,
+    extra: str = "",
+    seed: int = 0,
 ) -> mujoco.MjModel:
-    """The compiled model. `extra` is more top-level MJCF, and `seed` draws rough ground."""
+    """The compiled model. `shapes` are the world's for that `seed`, and `extra` is more MJCF."""
     servo = robot.servo
     excluded = "".join(
         f'<exclude body1="link{a}" body2="link{b}"/>' for a, b in _near_links(robot.chain)
@@ -53,7 +59,7 @@ def build_model(
       </default>
       <worldbody>
         {floor}
-        {scenery(world, seed)}
+        {scenery(shapes, smooth_slabs(world.terrain))}
         {_chain(robot, world, seed)}
       </worldbody>
       <contact>{excluded}</contact>

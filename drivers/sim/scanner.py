@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.descriptions.terrain import ground_height, smooth_slabs
-from ...core.descriptions.world import World
+from ...core.descriptions.world import OBSTACLE_HEIGHT, World
 from ...core.messages import Scan
-from .scenery import OBSTACLE_HEIGHT, SCANNED_GROUP, SCANNER_HEIGHT
+from .scenery import SCANNED_GROUP, SCANNER_HEIGHT
 
 RANGE = 1.5
 PERIOD = 0.1

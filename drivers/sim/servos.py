@@ -33,7 +33,7 @@ class SimulatedServos:
 
     def __init__(self, robot: Robot, model: mujoco.MjModel, data: mujoco.MjData) -> None:
         self.supply = robot.servo.voltage
-        """In V. The torque at any error and the no-load speed are in proportion to it."""
+        """The supply in V. The torque and the no-load speed are in proportion to it."""
         self.stiffness = np.full(robot.joints, robot.servo.stiffness)
         """Each servo's gain in Nm/rad at the usual supply, as a driver may set it. 0 is off."""
         self.is_dead = np.zeros(robot.joints, bool)

@@ -45,7 +45,8 @@ class Simulator(Driver):
         self._ticks, self.time, self._mujoco_time = 0, 0.0, 0.0
         self._events, self._has_events = Events(setup), bool(world.events)
         timestep = setup.period / self._steps
-        self.model = build_model(robot, world, timestep, self._events.mjcf(), setup.seed)
+        self._shapes = shapes = world.shapes(setup.seed)
+        self.model = build_model(robot, world, shapes, timestep, self._events.mjcf(), setup.seed)
         self.data = mujoco.MjData(self.model)
         self.servos = SimulatedServos(robot, self.model, self.data)
         self._skin = robot.skin and SkinStepper(robot, robot.skin, self.model, self.data)
@@ -55,12 +56,12 @@ class Simulator(Driver):
             world, self.model, self.data, np.random.default_rng([setup.seed, 1])
         )
         self._scans = robot.sensors.scanner and robot.sensors.tracker != "none"
-        self._metrics = TruthMetrics(robot, world, setup.period)
+        self._metrics = TruthMetrics(robot, shapes, setup.period)
         first, second = (self.model.site(f"backbone{n}").id for n in (0, 1))
         self._sites = self.data.site_xpos[first :: second - first][: robot.joints + 2]
         """The backbone, as a live view."""
         self._links = np.array([self.model.body(f"link{n}").id for n in range(robot.joints + 1)])
-        self._moving = [obstacle for obstacle in world.obstacles if obstacle.moves]
+        self._moving = [shape for shape in shapes if shape.speed]
         self._backbone = np.zeros((robot.joints + 2, 3))
         self._quiet = ExitStack()
         weakref.finalize(self, self._quiet.close)  # Outside a run, nobody need call `close`.
@@ -97,8 +98,8 @@ class Simulator(Driver):
         if command.is_relaxed != self.servos.is_relaxed:
             self.servos.is_relaxed = command.is_relaxed
             self.servos.configure()
-        for number, obstacle in enumerate(self._moving):
-            centre = obstacle.place_at(self.time + self.setup.period)
+        for number, shape in enumerate(self._moving):
+            centre = shape.place_at(self.time + self.setup.period)
             self.data.mocap_pos[number, :2] = centre.real, centre.imag
         for steps in self.servos.drive(command.angles, self._steps):
             if self._skin:
@@ -135,10 +136,9 @@ class Simulator(Driver):
         model, contacts = self.model, self.data.contact
         for geoms in contacts.geom[contacts.dist < -1e-3]:
             for geom in geoms[model.geom_group[geoms] == SCANNED_GROUP]:
-                kind = "obstacle" if model.geom(geom).name.startswith("obstacle") else "pole"
-                place = show(self.data.geom_xpos[geom, :2].tolist())
+                shape = self._shapes[int(model.geom(geom).name.removeprefix("shape"))]
                 raise DriverFault(
-                    f"the robot starts inside the {kind} at {place}. It is "
+                    f"the robot starts inside {shape.name}. It is "
                     f"{show(self.setup.robot.length, LENGTH)} long: move one of them, "
                     "or change world.start.facing"
                 )

@@ -178,7 +178,7 @@ class _Fit:
         self.sine = math.hypot(*sight[:2]) / float(np.linalg.norm(sight))
         self._sideways = np.array([-sight[1], sight[0], 0]) / math.hypot(*sight[:2])
         self._step = coil.body_radius / 2
-        """Of the coarse search, across the line of sight, in m."""
+        """The step of the coarse search, across the line of sight, in m."""
         scale = view.focal / float(view.depths(centre))
         middle, reach = view.to_pixels(centre), 2 * coil.reach * scale
         self._corner = np.maximum(middle - reach, 0).astype(int)

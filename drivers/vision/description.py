@@ -40,7 +40,7 @@ class Camera(Description):
     source: str
     """A camera's number, a device, a video file, or any URL that OpenCV opens."""
     height: Size
-    """Of its lens above the floor. A picture of a flat floor does not tell it."""
+    """The height of its lens above the floor. A picture of a flat floor does not tell it."""
     resolution: tuple[Pixels, ...] | None = None
     """The [width, height] to ask a webcam for."""
     rate: Frequency | None = None
@@ -60,11 +60,11 @@ class Markers(Description):
     count: Annotated[int, Ge(4), Le(40)] = 10
     """How many there are, the head's included."""
     width: Size = 0.035
-    """Of one band, along the body."""
+    """The width of one band, along the body."""
     colour: Colour = "orange"
-    """Of all but the first."""
+    """The colour of every band but the first."""
     head: Colour = "blue"
-    """Of the first, which tells the head from the tail."""
+    """The colour of the first band, which tells the head from the tail."""
     hue_tolerance: Annotated[Angle, POSITIVE, Le(1.0)] = 0.3
     """How far round the colour wheel a band may seem from its colour."""
     saturation: Share = 0.45
@@ -88,7 +88,7 @@ class Obstacles(Description):
     smallest: Size = 0.07
     """Anything that covers less than a square of this side is ignored."""
     height: Annotated[Length, NOT_NEGATIVE] = 0.0
-    """Of the lowest obstacle. Given it, the floor that obstacles hide is not taken for them."""
+    """The lowest obstacle's height. Given it, the floor behind obstacles is not taken for them."""
 
 
 class FloorMarker(Description):
@@ -150,4 +150,4 @@ class CameraRig(Description):
     floor: Floor = Field(default_factory=Floor)
     """The printed markers from which the cameras are calibrated."""
     calibration: dict[str, CameraModel] = Field(default_factory=dict)
-    """For each camera. Written by `serpenoid survey`."""
+    """Each camera's model, which `serpenoid survey` writes."""

@@ -38,7 +38,7 @@ class Fix(NamedTuple):
     taken: float
     is_on_pole: bool = False
     height: float = math.nan
-    """Of the body's centre, in m. NaN unless it is a coil whose height could be measured."""
+    """The height of the body's centre in m. It is NaN unless that of a coil could be measured."""
 
     @property
     def markers(self) -> Array:

@@ -19,7 +19,7 @@ _DISTORTION_PRIORS = np.array([1.0, 3.0, 300.0, 300.0, 10.0])
 """The penalties on k1, k2, p1, p2 and k3, in pixels for each unit. They keep a term near 0 if the
 markers say little of it."""
 _PADDING = 32
-"""In pixels: more than the widest window of OpenCV's threshold."""
+"""The padding in pixels, which is more than the widest window of OpenCV's threshold."""
 _MARKERS_FOR_ALL_TERMS = 8
 """With fewer, only k1 is fitted, so that a misplaced marker cannot pass for distortion."""
 

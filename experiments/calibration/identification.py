@@ -32,7 +32,7 @@ _SETTLING = 0.5
 _MEMORY = 0.5
 """For how many seconds an error persists, so that its samples count as one."""
 _USUAL_AMPLITUDE = 0.5
-"""Of a gait's joints, in rad."""
+"""The usual amplitude of a gait's joints, in rad."""
 
 
 @dataclass(frozen=True)

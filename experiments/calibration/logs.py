@@ -60,7 +60,7 @@ class Log(NamedTuple):
     commands: Series
     measured: Series
     friction: float | None = None
-    """Of the floor, if the run was simulated."""
+    """The floor's friction, if the run was simulated."""
 
 
 def log_of_record(path: str, robot: Robot) -> Log:

@@ -35,7 +35,7 @@ class Motion(NamedTuple):
     """The standard deviation in rad of the body's axis about its steady turning."""
     frequency: float
     width: float = 0.0
-    """Of the floor that the body sweeps along its own length."""
+    """The width of the floor that the body sweeps along its own length."""
 
     @property
     def headway(self) -> float:

@@ -29,7 +29,7 @@ from .runs import mission_for, steady_motion
 
 Move = Literal["travel", "turn"]
 FRICTION = 0.7
-"""Of the simulated floor that the real one is compared with."""
+"""The friction of the simulated floor that the real one is compared with."""
 DISTANCE = 1.5
 """About how many body lengths it travels."""
 EASING_TIME = 1.2
@@ -55,7 +55,7 @@ class Dialogue(Protocol):
 
 
 class Displacement(NamedTuple):
-    """Of a straight body, in the frame in which it started."""
+    """How a straight body has moved, in the frame in which it started."""
 
     travel: complex
     """Ahead + i·left, in m."""

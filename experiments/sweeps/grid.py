@@ -28,7 +28,7 @@ class Level(NamedTuple):
     text: str
     """As it was typed."""
     value: Any
-    """In SI units, if it is a number, a point or a truth value. Otherwise its text."""
+    """In SI units, if it is a number, a point or a boolean. Otherwise its text."""
     kind: Kind | None = None
 
 
@@ -142,7 +142,7 @@ def _level(key: str, text: str, kind: Kind = ANY) -> Level:
         found = read_value(read_setting(key, text, problems).value, kind, Scope(problems), key)
     except MissionError:  # It is a word or a mapping, or else checking its cell will say what.
         return Level(text, text)
-    if found.is_constant and found.kind.form in ("number", "truth", "point"):
+    if found.is_constant and found.kind.form in ("number", "boolean", "point"):
         return Level(
             text, list(found.value) if found.kind.form == "point" else found.value, found.kind
         )

@@ -68,11 +68,11 @@ class Results:
     def headline(self) -> str:
         """A line that gives the success rate and its interval."""
         low, high = self.interval
-        doubt = f". Unverified: {self.unverified} of them" if self.unverified else ""
-        doubt += f". With warnings: {self.warned}" if self.warned else ""
+        caveats = f". Unverified: {self.unverified} of them" if self.unverified else ""
+        caveats += f". With warnings: {self.warned}" if self.warned else ""
         return (
             f"{self.successes} of {len(self.rows)} succeeded: {self.rate:.1%} "
-            f"(95% interval {low:.1%} to {high:.1%}){doubt}"
+            f"(95% interval {low:.1%} to {high:.1%}){caveats}"
         )
 
     def spread(self) -> str | None:

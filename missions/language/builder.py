@@ -81,6 +81,8 @@ class MissionBuilder:
         self._bind_parameters()
         self._inputs, input_signals = read_inputs(self.sections.get("inputs"), self.constants)
         signals |= input_signals
+        self.parts: tuple[NodeSpec | None, Robot | None, World | None] = None, None, None
+        """The tree, the robot and the world as far as `finish` understood them, errors or not."""
 
     def finish(self, seed: int | None, draws: Sequence[Override]) -> Mission | None:
         """Read the remaining sections, and return the mission, or None if there are errors.
@@ -99,6 +101,7 @@ class MissionBuilder:
         staged = staged_inputs(node, self.constants)
         time_limit = self._setting("time_limit", TIME_LIMIT, 600.0)
         tree, sources = self._read_tree(robot, world, time_limit)
+        self.parts = tree, robot, world
         name = self._setting("name", WORD, Path(self._recipe.path).stem)
         node = self.sections.get("description")
         description = getattr(node, "text", None) or self._setting("description", WORD, "")
@@ -235,8 +238,10 @@ class MissionBuilder:
         )
         types = vocabulary(self._extensions.registry, included + own, problems)
         outliner = Outliner(types, problems)
-        # The robot does not know of hidden obstacles, but a check may, so they count here.
-        expander = Expander(self.scope, robot, replace(world.map(), obstacles=world.obstacles))
+        # A check may warn of a goal inside a hidden obstacle, of which the robot is not told.
+        shapes = tuple(each for each in world.shapes() if each.role == "obstacle")
+        map = replace(world.map(), obstacles=world.obstacles, shapes=shapes)
+        expander = Expander(self.scope, robot, map)
         tree = None
         if "tree" in sections:
             tree = expander.expand(outliner.outline(sections["tree"]), self.scope)

@@ -15,7 +15,7 @@ from ...behaviors.tree.spec import NodeSpec, Origin
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import Map
 from ...core.diagnostics import Diagnostic, Span
-from ...core.quantities.kinds import ANY, CONDITION, TRUTH, WORD, Kind
+from ...core.quantities.kinds import ANY, BOOLEAN, CONDITION, WORD, Kind
 from ...core.quantities.parameters import parameters_of
 from ...core.quantities.units import RATIO
 from ...core.spelling import keyword
@@ -113,7 +113,7 @@ class Expander:
         for name, parameter in definition.parameters.items():
             node = parameter.default
             is_plain = isinstance(node, YamlScalar) and "$" not in node.text
-            if is_plain and parameter.kind.form in ("number", "truth"):
+            if is_plain and parameter.kind.form in ("number", "boolean"):
                 read_argument(node, parameter.kind, self._scope, name)
 
     def _read(
@@ -230,7 +230,7 @@ class Expander:
             if value is None or node is None:
                 bindings[name] = Binding.unknown(name, arg_scope)
                 continue
-            if kind == ANY and value.kind.form == "truth" and not value.is_constant:
+            if kind == ANY and value.kind.form == "boolean" and not value.is_constant:
                 # Fixed at the start, it could never end an `until` or a `while`.
                 kind = CONDITION
                 value = spec.arguments[name] = replace(value, kind=kind)
@@ -259,7 +259,7 @@ class Expander:
     def _bind_item(self, spec: NodeSpec, outline: Outline, scope: Scope) -> Scope:
         """Read a `for_each`, and return the scope of its body, in which the item has a `$name`."""
         if "resume" in outline.settings:
-            self._read(spec.arguments, "resume", outline.settings["resume"].value, TRUTH, scope)
+            self._read(spec.arguments, "resume", outline.settings["resume"].value, BOOLEAN, scope)
         if not outline.settings.keys() >= {"item", "in"}:
             return scope
         item, items = outline.settings["item"].value, outline.settings["in"].value
@@ -316,7 +316,7 @@ def _bind_variables(
     """Add a subtree's own variables to the scope of one call. Returns their first values."""
     firsts = read_variables(definition.variables, scope, definition.parameters)
     for name, first in firsts.items():
-        kind = TRUTH if first.kind.form == "condition" else first.kind
+        kind = BOOLEAN if first.kind.form == "condition" else first.kind
         scope.references[name] = Binding.variable(name, scope, kind, (call, name))
     return firsts
 

@@ -2,23 +2,42 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...behaviors.expressions.syntax import MAX_DEPTH
-from ...core.diagnostics import Source, Span
+from ...behaviors.tree.spec import NodeSpec
+from ...core.descriptions.robot import Robot
+from ...core.descriptions.world import World
+from ...core.diagnostics import Diagnostic, Source, Span
 from ...core.spelling import find_name, suggest
 from ..library import bundled
 from ..parsing.document import YamlMap, is_null, read_document
 from ..parsing.keys import describe
 from ..parsing.overrides import Override, Variation, read_setting, read_variations
-from ..parsing.problems import Problems, error_at
+from ..parsing.problems import MissionError, Problems, error_at
 from .builder import MissionBuilder
 from .mission import Mission, Recipe
 from .plugins import Plugin, load_plugins
 
 # Each option of `vary` costs one more pass. Any beyond these are checked when they are drawn.
 _MAX_VARY_PASSES = 8
+
+
+@dataclass
+class Analysis:
+    """All that was understood of a mission, even one with errors. What was not is None."""
+
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    tree: NodeSpec | None = None
+    """A node that is wrong is in it too, without the arguments that could not be read."""
+    robot: Robot | None = None
+    world: World | None = None
+    mission: Mission | None = None
+    """The mission that can be run, if there is no error."""
+    _variants: list[Mission] = field(default_factory=list, repr=False)
 
 
 def load(
@@ -34,9 +53,31 @@ def load(
     `set` replaces parameters or dotted paths, `robot` replaces the mission's own, and `plugins`
     are Python files, modules or classes. A `seed` draws the values under `vary`.
     """
+    return prepare(_recipe_of(mission, set, robot, plugins), seed, check_vary=True)
+
+
+def analyse(
+    mission: str | os.PathLike[str],
+    *,
+    set: Mapping[str, Any] | None = None,
+    robot: str | os.PathLike[str] | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Analysis:
+    """Check a mission as `load` does, but raise nothing, and keep all that can be understood."""
+    try:
+        return _analyse(_recipe_of(mission, set, robot, plugins), None, check_vary=True)
+    except MissionError as error:
+        return Analysis(error.diagnostics)
+
+
+def _recipe_of(
+    mission: str | os.PathLike[str],
+    settings: Mapping[str, Any] | None,
+    robot: str | os.PathLike[str] | None,
+    plugins: Iterable[Plugin],
+) -> Recipe:
     robot_name = None if robot is None else os.fspath(robot)
-    recipe = Recipe(locate(os.fspath(mission)), dict(set or {}), robot_name, tuple(plugins))
-    return prepare(recipe, seed, check_vary=True)
+    return Recipe(locate(os.fspath(mission)), dict(settings or {}), robot_name, tuple(plugins))
 
 
 def locate(name: str) -> str:
@@ -66,19 +107,28 @@ def prepare(recipe: Recipe, seed: int | None, check_vary: bool = False) -> Missi
 
 def prepare_variants(recipe: Recipe, seed: int | None, check_vary: bool = True) -> list[Mission]:
     """As `prepare`, but after that mission come those that were made to check `vary`."""
-    problems, missions = Problems(), []
-    with problems.collecting():
+    analysis = _analyse(recipe, seed, check_vary)
+    if analysis.mission is None:
+        raise MissionError(analysis.diagnostics)
+    return [analysis.mission, *analysis._variants]
+
+
+def _analyse(recipe: Recipe, seed: int | None, check_vary: bool) -> Analysis:
+    problems, analysis = Problems(), Analysis()
+    with suppress(MissionError), problems.collecting():
         try:
-            missions = _prepare(recipe, seed, check_vary, problems)
+            _fill_in(analysis, recipe, seed, check_vary, problems)
         except RecursionError:
             message = f"values and nodes are nested more than {MAX_DEPTH} levels deep between them"
             problems.error(Span(Source(recipe.path)), message)
-    return [mission for mission in missions if mission is not None]
+    analysis.diagnostics = problems.sorted()
+    analysis.mission = None if problems.errors else analysis.mission
+    return analysis
 
 
-def _prepare(
-    recipe: Recipe, seed: int | None, check_vary: bool, problems: Problems
-) -> list[Mission | None]:
+def _fill_in(
+    analysis: Analysis, recipe: Recipe, seed: int | None, check_vary: bool, problems: Problems
+) -> None:
     extensions = load_plugins(recipe.plugins, recipe.files, problems)
     problems.raise_errors()  # Without its plugins, a mission would seem full of unknown nodes.
     root = recipe.document or read_document(recipe.files.source(recipe.path), problems)
@@ -104,18 +154,19 @@ def _prepare(
     if seed is not None and variations:
         draws = [variation.draw(seed, builder.constants) for variation in variations]
         builder = make_builder(draws, problems)
-    missions = [builder.finish(seed, draws)]
+    analysis.mission = builder.finish(seed, draws)
+    analysis.tree, analysis.robot, analysis.world = builder.parts
     rounds = max((len(variation.options) for variation in variations), default=0)
     for turn in range(min(rounds, _MAX_VARY_PASSES) if check_vary else 0):
         pass_problems = Problems()
         options = [
             Override(each.key, each.options[turn % len(each.options)]) for each in variations
         ]
-        missions.append(make_builder(options, pass_problems).finish(None, []))
+        if variant := make_builder(options, pass_problems).finish(None, []):
+            analysis._variants.append(variant)
         for diagnostic in pass_problems.sorted():
             if diagnostic.severity == "error":
                 problems.add(diagnostic)
-    return missions
 
 
 def _covers(setting: Override, variation: Variation) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ...behaviors.expressions.syntax import NAME_PATTERN
-from ...core.quantities.kinds import ANY, BARE_NUMBER, CONDITION, PLACE, POINT, TRUTH, WORD, Kind
+from ...core.quantities.kinds import ANY, BARE_NUMBER, BOOLEAN, CONDITION, PLACE, POINT, WORD, Kind
 from ...core.quantities.parameters import Parameter
 from ...core.quantities.units import NAMED_DIMENSIONS, RATIO
 from ...core.spelling import keyword, suggest
@@ -22,7 +22,7 @@ TYPES = {
     **{keyword(name): Kind("number", dimension) for name, dimension in NAMED_DIMENSIONS.items()},
     "number": BARE_NUMBER,
     "integer": Kind("number", RATIO, whole=True),
-    "truth": TRUTH,
+    "boolean": BOOLEAN,
     "word": WORD,
     "text": Kind("text"),
     "point": POINT,
@@ -33,7 +33,7 @@ TYPES = {
     "variable": Kind("variable"),
 }
 _SYNONYMS = {
-    **dict.fromkeys(("bool", "boolean", "truth_value"), "truth"),
+    **dict.fromkeys(("bool", "truth", "truth_value"), "boolean"),
     **dict.fromkeys(("int", "whole_number", "count"), "integer"),
     **dict.fromkeys(("str", "string"), "word"),
     "float": "number",

@@ -110,7 +110,7 @@ def of_kind(kind: Kind) -> Schema:
         return {"type": ["array", "string", "null"], "items": of_kind(kind.item or ANY)}
     if kind.form in ("point", "place"):
         return {"type": ["array", "string", "null"], "minItems": 2, "maxItems": 2}
-    if kind.form in ("truth", "condition"):
+    if kind.form in ("boolean", "condition"):
         return {"type": ["boolean", "string", "null"]}
     if kind.form == "number":
         return {"type": ["number", "string", "null"]}

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from ...behaviors.estimator import Signal
-from ...behaviors.expressions.compiler import TRUTH_WORDS
+from ...behaviors.expressions.compiler import BOOLEAN_WORDS
 from ...behaviors.expressions.expression import Expression, constant
 from ...behaviors.inputs import ANSWER
 from ...behaviors.registry import ANSWER_SIGNAL
-from ...core.quantities.kinds import ANY, TRUTH, Kind
+from ...core.quantities.kinds import ANY, BOOLEAN, Kind
 from ...core.spelling import find_name, suggest
 from ..parsing.document import YamlNode, YamlScalar, is_null
 from ..parsing.keys import describe, pairs_of
@@ -36,8 +36,8 @@ def read_variables(
 def _first_value(node: YamlNode | None, kind: Kind, scope: Scope, name: str) -> Expression:
     """A first value, which sets the type unless one is declared. One that is wrong is unknown."""
     text = node.text if isinstance(node, YamlScalar) else ""
-    if kind == ANY and text.lower() in TRUTH_WORDS and text not in scope.poles:
-        kind = TRUTH
+    if kind == ANY and text.lower() in BOOLEAN_WORDS and text not in scope.poles:
+        kind = BOOLEAN
     with scope.problems.catching():
         if node is not None:
             return read_value(node, kind, scope, name)

@@ -3,7 +3,7 @@
 import math
 
 from ...core.descriptions.robot import Robot
-from ...core.descriptions.world import Obstacle, World
+from ...core.descriptions.world import World
 from ...core.quantities.kinds import ANY, LENGTH, WORD, Duration, show
 from ...core.quantities.parameters import kind_of
 from ...core.spelling import keyword
@@ -92,13 +92,14 @@ def _obstacle_at_start(world: World, robot: Robot) -> str | None:
     (x, y), facing = world.start.at, world.start.facing
     offsets = [robot.length * (n / (2 * robot.joints) - 0.5) for n in range(2 * robot.joints + 1)]
     body = [(x + along * math.cos(facing), y + along * math.sin(facing)) for along in offsets]
-    obstacles = [(f"the obstacle at {show(each.at)}", each) for each in world.obstacles]
-    for name, pole in world.map().poles.items():
-        obstacles.append((f"the pole '{name}'", Obstacle(at=pole.at, radius=pole.diameter / 2)))
-    for name, obstacle in obstacles:
+    for shape in world.shapes():
+        if shape.gap((x, y)) > robot.length:
+            continue
+        # The upper sections of a pole may be thicker than its foot.
+        clearance = shape.centre[2] - shape.half_sizes[2] - world.ground_at(shape.centre[:2])
         if (
-            obstacle.gap((x, y)) < robot.length
-            and min(map(obstacle.gap, body)) < robot.link.radius - 1e-3
+            clearance < 2 * robot.link.radius
+            and min(map(shape.gap, body)) < robot.link.radius - 1e-3
         ):
-            return name
+            return shape.name
     return None

@@ -43,7 +43,7 @@ class Override(NamedTuple):
 def read_setting(key: str, value: Any, problems: Problems) -> Override:
     """Parse one `--set KEY=VALUE`.
 
-    From Python the value may be a number, a truth value or a list.
+    From Python the value may be a number, a boolean or a list.
     """
     if isinstance(value, Pair):  # From a test file, where it has a place of its own.
         return Override(*value)

@@ -181,7 +181,7 @@ def read_value(node: YamlNode, kind: Kind, scope: Scope, role: str, depth: int =
         return constant("null", kind, None)
     if isinstance(node, YamlMap):
         hint = ". Quote text that contains ': '" if kind.form in ("text", "word") else ""
-        wanted = "a number, word, truth value or list" if kind == ANY else kind.noun
+        wanted = "a number, word, boolean or list" if kind == ANY else kind.noun
         raise error_at(node, f"{role} must be {wanted}, not a mapping{hint}")
     try:
         if isinstance(node, YamlList):

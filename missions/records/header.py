@@ -12,6 +12,7 @@ from ...behaviors.expressions.expression import Expression
 from ...behaviors.leaf import Gait, Guard
 from ...behaviors.tree.spec import NodeSpec
 from ...core.descriptions.terrain import slabs_of
+from ...core.quantities.kinds import Kind
 from ...core.quantities.units import si_symbol
 from ..language.mission import Mission
 from .format import FORMAT, Json
@@ -59,7 +60,7 @@ class Header:
             ],
             "signals": {
                 name: {
-                    "form": signal.kind.form,
+                    "form": _form_of(signal.kind),
                     "unit": si_symbol(signal.kind.dimension),
                     "help": signal.help,
                 }
@@ -99,7 +100,7 @@ class Header:
     def _term(self, expression: Expression) -> Json:
         return {
             "text": expression.text,
-            "form": expression.kind.form,
+            "form": _form_of(expression.kind),
             "unit": si_symbol(expression.kind.dimension),
             "formula": self._formula(expression),
         }
@@ -121,6 +122,11 @@ class Header:
             return ["reference", self.references.setdefault(read, len(self.references))]
         parts = [self._formula(part) for part in expression.parts]
         return [operator, *parts] if operator and None not in parts else None
+
+
+def _form_of(kind: Kind) -> str:
+    """A kind's form as format 1 spells it, in which a boolean's is "truth"."""
+    return "truth" if kind.form == "boolean" else kind.form
 
 
 def _short_name(file: str) -> str:

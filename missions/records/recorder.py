@@ -10,13 +10,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import BinaryIO
 
-from mcap.records import Metadata
+from mcap.writer import Writer
 
 from ..language.mission import Mission
 from ..runtime.execution import Execution
 from ..runtime.summary import Summary
-from .format import FORMAT, METADATA, Message
-from .mcap_file import McapFile
+from .format import FORMAT, METADATA, Message, encode
 from .schemas import schemas_of
 from .writer import RecordWriter
 
@@ -53,8 +52,10 @@ class Recorder(RecordWriter):
         super().started(execution)
 
     def write(self, messages: Sequence[Message]) -> None:
-        if messages:
-            self._writer.write_chunk(messages)
+        for seconds, topic, data in messages:
+            time = max(round(seconds * 1e9), 0)
+            self._writer.add_message(self._channels[topic], time, data, time)
+        self._writer.flush()
 
     def finished(self, summary: Summary) -> None:
         file = self._file
@@ -79,8 +80,16 @@ class Recorder(RecordWriter):
         self._file = self._file or _open_next(mission)
         self.output_name = f"the record {self._file.name}"
         release = version("serpenoid")
-        metadata = Metadata(METADATA, {"format": str(FORMAT), "version": release})
-        self._writer = McapFile(self._file, f"serpenoid/{release}", metadata, schemas_of(mission))
+        writer = self._writer = Writer(self._file)
+        writer.start(library=f"serpenoid/{release}")
+        writer.add_metadata(METADATA, {"format": str(FORMAT), "version": release})
+        self._channels = {
+            topic: writer.register_channel(
+                topic, "json", writer.register_schema(schema["title"], "jsonschema", encode(schema))
+            )
+            for topic, schema in schemas_of(mission).items()
+        }
+        writer.flush()
 
 
 def _open_named(path: Path) -> BinaryIO:

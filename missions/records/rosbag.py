@@ -33,7 +33,7 @@ _TYPES = {
     "/tf": "tf2_msgs/msg/TFMessage",
 }
 _VERSION = 8
-"""Of rosbag2's format: the oldest that the library writes, which the most distributions read."""
+"""The oldest version of rosbag2's format that the library writes, and so the most widely read."""
 _Entry = tuple[int, str, Any]
 """A time in ns since 1970, a topic and a message."""
 

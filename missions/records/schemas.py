@@ -11,7 +11,7 @@ from ..language.mission import Mission
 from .format import TABLES, Field, Json
 
 _GAIT_KEYS = ("amplitude", "phase", "phase_rate", "twist", "taper")
-_TYPES = {"truth": "boolean", "number": "number", "word": "string", "text": "string"}
+_TYPES = {"boolean": "boolean", "number": "number", "word": "string", "text": "string"}
 
 
 def schemas_of(mission: Mission) -> dict[str, Json]:

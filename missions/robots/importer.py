@@ -36,7 +36,7 @@ _LONGEST_LAG = 0.2
 _PLACEHOLDER = 30
 """A limit that is this many times what the body needs is taken for a placeholder."""
 _LEAST_SHARE = 1e-3
-"""So is one below this share of it. A limit that is merely low is kept: the robot may be weak."""
+"""A limit below this share of that need is a placeholder too. One that is merely low is kept."""
 _ADVICE = "Correct the file, or use --set robot.{}=…"
 _SDF = (
     "this is SDF, which is not read. Use the URDF or xacro that it was made from, or write a robot "

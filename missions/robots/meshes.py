@@ -26,7 +26,7 @@ from .packages import find_file, is_url
 MAX_MESH_BYTES = 50_000_000
 MAX_MESH_FILES = 1000
 MAX_TOTAL_BYTES = 400_000_000
-"""Of all the meshes of one robot."""
+"""The most bytes in all the meshes of one robot."""
 MAX_INSTANCES = 5000
 """The most nodes in one mesh's scene, with its instances expanded."""
 _STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("colour", "<u2")])

@@ -33,7 +33,7 @@ from .packages import find_file
 
 _ACTUATORS = {"general", "motor", "position", "velocity", "intvelocity"}
 _IN_BODY = {"body", "frame", "replicate", "inertial", "joint", "freejoint", "geom"}
-_KEPT = {
+_CHILDREN_SHOWN = {
     "mujoco": {"compiler", "default", "asset", "worldbody", "actuator"},
     "default": {"default", "mesh", "joint", "geom", *_ACTUATORS},
     "asset": {"mesh"},
@@ -220,7 +220,9 @@ class _SafeCopy:
                 raise error_at(child, message)
             is_scenery = element.tag == "worldbody" and child.tag == "geom"
             is_other_drive = element.tag == "actuator" and "joint" not in child.attributes
-            if child.tag in _KEPT.get(element.tag, ()) and not (is_scenery or is_other_drive):
+            if child.tag in _CHILDREN_SHOWN.get(element.tag, ()) and not (
+                is_scenery or is_other_drive
+            ):
                 self._write(child, copies)
         self._add(f"</{element.tag}>", element)
 

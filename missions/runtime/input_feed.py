@@ -20,7 +20,7 @@ InputQueue = SimpleQueue[tuple[str, Any] | None]
 """Holds the name and value of each input to set. None says that no more will come."""
 
 _MAX_PER_TICK = 100
-"""So that a flood of inputs cannot hold a tick up."""
+"""The most inputs that one tick takes, so that a flood cannot hold it up."""
 
 
 def parse_input(mission: Mission, name: Any, value: Any) -> tuple[str, Any]:

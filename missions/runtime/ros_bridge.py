@@ -30,7 +30,7 @@ POSE_PERIOD, SIGNAL_PERIOD = 0.05, 0.1
 _DELIVERY_TIME = 0.2
 """How long the summary is given to leave before the node is closed, in s."""
 _TWIST = "geometry_msgs/Twist"
-_SIGNAL_TYPES = {"number": "std_msgs/Float64", "truth": "std_msgs/Bool"}
+_SIGNAL_TYPES = {"number": "std_msgs/Float64", "boolean": "std_msgs/Bool"}
 
 
 class RosBridge(Watcher):

@@ -45,7 +45,7 @@ class Summary:
     driver: dict[str, float] = field(default_factory=dict)
     """What the driver counted, such as late ticks. The JSON has it only if there is any."""
     traceback: str | None = field(default=None, compare=False)
-    """Of an exception in a user's own code. It is not part of the JSON."""
+    """The traceback of an exception in a user's own code. It is not part of the JSON."""
     unverified: list[str] = field(default_factory=list)
     """What the result rests on that was counted and not measured, such as a height."""
     warnings: list[str] = field(default_factory=list)

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from ...core.diagnostics import Span
 from ...core.quantities import units
-from ...core.quantities.kinds import TRUTH, WORD, Kind
+from ...core.quantities.kinds import BOOLEAN, WORD, Kind
 from ...core.spelling import find_name, suggest
 from ..language.builder import MISSION_KEYS
 from ..language.loader import locate, prepare
@@ -168,7 +168,7 @@ class _CaseReader:
             problems.error(
                 values.get("name", node), f"'{name}' expects nothing, so it could never fail"
             )
-        simulate = bool(_optional(values, "simulate", TRUTH, scope))
+        simulate = bool(_optional(values, "simulate", BOOLEAN, scope))
         return Case(name, node, mission, mocks, simulate, steps)
 
     def _mission(self, settings: YamlNode | None, seed: int | None) -> Mission:

@@ -24,7 +24,7 @@ SHAPES = [
 
 def true_markers(angles):
     """From MuJoCo's kinematics, with the body somewhere else and partly rolled."""
-    model = build_model(ROBOT, World(), 0.005)
+    model = build_model(ROBOT, World(), [], 0.005)
     data = mujoco.MjData(model)
     data.qpos[:] = [3, -2, 0.1, 0.8, 0.2, 0, 0.5, *angles]
     mujoco.mj_kinematics(model, data)

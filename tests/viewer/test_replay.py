@@ -12,7 +12,6 @@ from serpenoid.behaviors import Estimator, signal
 from serpenoid.behaviors.estimators.pose import PoseEstimator
 from serpenoid.core.quantities.kinds import show
 from serpenoid.missions import load, read_record, run
-from serpenoid.missions.language.svg import as_svg
 from serpenoid.missions.runtime.watcher import Watcher
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -385,20 +384,14 @@ ROOT_HANDLE = """() => {
 }"""
 
 
-def test_the_svg_has_the_graphs_own_layout(replay, rescue):
+def test_no_two_boxes_of_the_graph_overlap(replay, rescue):
     script = """async (nodes) => {
       const { buildTree } = await import("data/nodes.js");
       const { layOut } = await import("graph/layout.js");
       const { boxes } = layOut(buildTree(nodes)[0], () => true);
       return [...boxes.values()].map((b) => [b.x - b.width / 2, b.y, b.width, b.height]);
     }"""
-    graph = replay(rescue).evaluate(script, read_record(rescue).mission["nodes"])
-    drawing = ElementTree.fromstring(as_svg(load("rescue").tree))
-    rects = [each for each in drawing.findall("{*}rect") if each.get("class")]
-    boxes = np.array(
-        [[float(each.get(key)) for key in ("x", "y", "width", "height")] for each in rects]
-    )
-    assert boxes == pytest.approx(np.array(graph), abs=0.06)
+    boxes = np.array(replay(rescue).evaluate(script, read_record(rescue).mission["nodes"]))
     for y in set(boxes[:, 1]):
         lefts, _, widths, _ = boxes[boxes[:, 1] == y].T
         assert (lefts[1:] > lefts[:-1] + widths[:-1]).all()
@@ -517,3 +510,12 @@ def test_the_doubt_in_the_position_is_a_circle_once_it_is_large_enough(replay, r
     assert find_colour(page, ".view canvas", "paused")[0] == 0
     seek(page, 1)
     assert find_colour(page, ".view canvas", "paused")[0] > 50
+
+
+@pytest.mark.parametrize(("at", "is_hidden"), [([-5, 0.15], False), ([5, -0.15], True)])
+def test_a_long_wall_hides_the_body_only_if_it_is_in_front(replay, record_of, at, is_hidden):
+    """By its middle, the wall behind the body is nearer than the body, and the other further."""
+    wall = {"at": at, "size": [12, 0.05]}
+    page = replay(record_of(f"world: {{obstacles: [{wall}]}}\ntree: {{wait: 0.1 s}}"))
+    drawn(page)
+    assert (find_colour(page, ".view:nth-child(2) canvas", "head")[0] == 0) == is_hidden

@@ -14,6 +14,12 @@ export function colour(name) {
   return colours.get(name);
 }
 
+/** The red, green and blue of a CSS variable that is written as #rrggbb, each from 0 to 255. */
+export function channels(name) {
+  const value = parseInt(colour(name).trim().slice(1, 7), 16);
+  return [value >> 16, (value >> 8) & 255, value & 255];
+}
+
 export class Canvas {
   width = 0;
   height = 0;

@@ -44,8 +44,8 @@ subtrees:
       waypoints: {type: list of points, help: "The points to pass, in order."}
       acceptance: {type: length, default: null, help: How near a waypoint counts as reaching it.}
       lookahead: {type: length, default: null, help: How far ahead to aim.}
-      avoid: {type: truth, default: true, help: Bend the path round threats.}
-      resume: {type: truth, default: false, help: A retry or a restart goes on from where it was.}
+      avoid: {type: boolean, default: true, help: Bend the path round threats.}
+      resume: {type: boolean, default: false, help: A retry or a restart goes on from where it was.}
     tree:
       sequence:
         - set_path:

@@ -97,7 +97,7 @@ def test_a_division_by_zero_during_the_run_is_unknown(bench):
         ("min(time, 1 m) > 0", "cannot compare"),
         ("robot.x", "must be a condition"),
         ("robot.tracked > 1", "must be a number"),
-        ("robot.x and true", "must be a truth value"),
+        ("robot.x and true", "must be a boolean"),
         ("0 < robot.x < 1", "do not chain"),
         ("robot.temperature < 70", "did you mean 70 degC"),
         ("robot.x > 1 / 0", "divides by zero"),

@@ -36,7 +36,7 @@ def test_it_may_read_the_names_of_a_subtree_that_has_not_started(bench):
     ("call", "message"),
     [
         ("sustained(true)", "takes a condition and a duration"),
-        ("sustained(robot.x, 1 s)", "what is sustained must be a truth value"),
+        ("sustained(robot.x, 1 s)", "what is sustained must be a boolean"),
         ("sustained(true, 1 m)", "the duration must be a duration"),
     ],
 )

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from serpenoid.core.descriptions.world import Map, Obstacle
+from serpenoid.core.descriptions.world import Obstacle, World
 from serpenoid.core.navigation.arc_planner import plan_arcs
 from serpenoid.core.navigation.footprint import Footprint
 from serpenoid.core.navigation.grid_planner import NoPath, plan
@@ -32,7 +32,7 @@ def room(x, door=0.0):
 
 
 def around(obstacles, view=None):
-    return Surroundings(ThreatMap(Map(tuple(obstacles))).discs, view)
+    return Surroundings(ThreatMap(World(obstacles=obstacles).map()).discs, view)
 
 
 def planned(obstacles, goal, view=None):

@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from scipy.special import lambertw
 
 from serpenoid.core import Scan
-from serpenoid.core.descriptions.world import Map, MappedPole, Obstacle
+from serpenoid.core.descriptions.world import Map, Obstacle, World
 from serpenoid.core.navigation.discs import BULGE, as_discs, cover, least_gaps
 from serpenoid.core.navigation.gaussians import fit_gaussians
 from serpenoid.core.navigation.surroundings import depths_within
@@ -46,7 +46,7 @@ def test_discs_cover_a_box_and_barely_more(size):
     spread = np.random.default_rng(0).uniform(-0.5, 0.5, (4000, 2)) * np.add(size, 0.2)
     points = np.vstack([spread, spread.clip(np.divide(size, -2), np.divide(size, 2))]) + box.at
     true_gaps = np.array([box.gap(point) for point in points])
-    gaps = least_gaps(points, as_discs(cover(box)))
+    gaps = least_gaps(points, as_discs(cover(*box.shapes())))
     assert gaps[true_gaps <= 1e-12].max() <= 1e-9
     assert gaps[true_gaps > BULGE].min() > 0
 
@@ -68,7 +68,7 @@ def test_a_doorway_stays_open_and_its_walls_are_restricted():
 
 
 def test_the_sums_contour_is_within_a_centimetre_of_the_discs():
-    threats = ThreatMap(Map((Obstacle(at=(0, 0), size=(1, 0.4)),)))
+    threats = ThreatMap(World(obstacles=[Obstacle(at=(0, 0), size=(1, 0.4))]).map())
     threats.add(wall(np.random.default_rng(0), (-0.7, 0.3), (0.7, 0.6)))
     points = np.random.default_rng(1).uniform(-0.8, 0.8, (20_000, 2))
     restricted = threats.gaussians().threat(points) >= threats.threshold
@@ -87,7 +87,10 @@ def test_repeated_sightings_merge(origin):
 
 
 def test_known_obstacles_and_poles_explain_their_own_points():
-    known = Map((Obstacle(at=(0, 0), radius=0.5),), {"mast": MappedPole((3, 0), 2, 0.1)})
+    known = World(
+        obstacles=[Obstacle(at=(0, 0), radius=0.5)],
+        poles={"mast": {"at": (3, 0), "height": 2, "diameter": 0.1}},
+    ).map()
     threats = ThreatMap(known)
     threats.add(Scan(np.array([[0.51, 0], [3.08, 0], [math.nan, 0]])))
     assert (threats.revision, threats.discs.tolist()) == (0, [[0, 0, 0.5]])

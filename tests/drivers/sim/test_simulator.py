@@ -16,7 +16,7 @@ class Contacts(Watcher):
     deepest = None
 
     def ticked(self, execution):
-        contact, obstacle = execution.driver.data.contact, execution.driver.model.geom("obstacle0")
+        contact, obstacle = execution.driver.data.contact, execution.driver.model.geom("shape0")
         for depth in contact.dist[(contact.geom == obstacle.id).any(axis=1)]:
             self.deepest = min(depth, self.deepest or 0)
 
@@ -38,7 +38,10 @@ def test_obstacles_are_solid_and_a_touch_is_scored(mission, robot, gait, at, sha
 
 def test_clearance_is_exact_between_a_long_link_and_a_corner():
     world = World(obstacles=[{"at": (9, 9), "radius": 1}, {"at": (-1, -1), "size": (2, 2)}])
-    scorer, along = TruthMetrics(load("slalom").robot, world, 0.02), 0.16 * np.arange(-3, 4) + 0.06
+    scorer, along = (
+        TruthMetrics(load("slalom").robot, world.shapes(), 0.02),
+        0.16 * np.arange(-3, 4) + 0.06,
+    )
     scorer.add(np.column_stack([0.1 + along, 0.1 - along, 0 * along]), *np.zeros((2, 5)))
     assert scorer.truth().min_clearance == pytest.approx(0.1 * 2**0.5 - 0.025)
 

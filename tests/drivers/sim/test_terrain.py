@@ -5,10 +5,14 @@ import numpy as np
 import pytest
 
 from serpenoid.core import World
+from serpenoid.core.descriptions.shapes import upright_cylinder
 from serpenoid.core.descriptions.terrain import ground_height, slabs_of
+from serpenoid.drivers.emulator.camera_layout import lay_out
+from serpenoid.drivers.emulator.renderer import Renderer
 from serpenoid.drivers.sim.model import build_model
 from serpenoid.missions import MissionError, load, run
 from serpenoid.missions.records.reader import read_record
+from serpenoid.viewer.lines import replay_lines
 
 TERRAIN = [
     {"kind": "ramp", "from": [0, 1], "to": [0.5, 2.5], "width": 1.5, "rise": 0.4},
@@ -27,7 +31,7 @@ def in_world(mission):
 def test_the_simulators_ground_is_the_described_ground():
     world = World(terrain=TERRAIN, start={"at": (9, 9)})
     model, slabs = (
-        build_model(load("rescue").robot, world, 0.005, seed=3),
+        build_model(load("rescue").robot, world, world.shapes(3), 0.005, seed=3),
         slabs_of(world.terrain, 3),
     )
     mujoco.mj_forward(model, data := mujoco.MjData(model))
@@ -96,3 +100,19 @@ def test_touches_are_warned_of_with_their_time(in_world):
     assert summary.warnings == ["the robot touched the moving obstacle at [0, 1], first at 1.6 s"]
     assert summary.as_json()["warnings"] == summary.warnings
     assert run(in_world({"obstacles": [mover, missed]}, {"wait": 1})).warnings == []
+
+
+def test_a_new_kind_of_solid_needs_only_its_shapes(monkeypatch, mission, tmp_path):
+    """A fence of three posts, of which no reader has ever heard."""
+    posts = [upright_cylinder((0, 0.5 + n), 0.3, (0, 0.4), name="the fence") for n in range(3)]
+    lowered = World.shapes
+    monkeypatch.setattr(World, "shapes", lambda *given: [*lowered(*given), *posts])
+    loaded = mission("tree: {conical_sidewinding: {duration: 2 s}}")
+    summary = run(loaded, record=tmp_path / "run.mcap")
+    assert "touched the fence" in " ".join(summary.warnings)
+    assert loaded.world.map().shapes == tuple(posts)
+    page = json.loads(replay_lines(summary.record)[1].partition(b"\n")[0])
+    assert [shape["centre"][1] for shape in page["mission"]["shapes"]] == [0.5, 1.5, 2.5]
+    layout = lay_out(loaded.robot, loaded.world, [], 0)
+    camera = Renderer(layout, "south", loaded.robot, loaded.world, 0)
+    assert (camera._background != camera.bare_floor).any(axis=2).mean() > 0.01

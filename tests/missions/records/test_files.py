@@ -86,18 +86,18 @@ def test_a_disk_that_fills_is_a_warning_and_what_was_written_opens(write, tmp_pa
 
 
 def test_a_disk_that_hangs_holds_up_no_tick(recorded, monkeypatch):
-    ticks_are_over, write_chunk = threading.Event(), recorder.McapFile.write_chunk
+    ticks_are_over, write = threading.Event(), recorder.Recorder.write
 
     def hang(self, messages):
         assert ticks_are_over.wait(60)
-        write_chunk(self, messages)
+        write(self, messages)
 
     class Release(Watcher):
         def ticked(self, execution):
             if execution.ending:
                 ticks_are_over.set()
 
-    monkeypatch.setattr(recorder.McapFile, "write_chunk", hang)
+    monkeypatch.setattr(recorder.Recorder, "write", hang)
     assert len(recorded("tree: {wait: 20 s}", watchers=[Release()]).time) == 1001
 
 

@@ -48,7 +48,7 @@ def test_inputs_are_set_from_a_queue_and_recorded(mission, tmp_path):
     ("item", "message"),
     [
         (("victm", True), "there is no input 'victm'. Did you mean 'victim'?"),
-        (("victim", 3), "victim must be a truth value"),
+        (("victim", 3), "victim must be a boolean"),
         (("pace", "2 kg"), "pace must be a speed"),
         (("pace", float("nan")), "speed"),
         (("target", "[1, "), ""),
@@ -74,7 +74,7 @@ def test_events_stage_inputs_but_never_for_a_real_robot(mission, is_simulated, s
     ("event", "message"),
     [
         ("name: victm, value: true", "there is no input 'victm'"),
-        ("name: victim, value: 1 m", "victim must be a truth value"),
+        ("name: victim, value: 1 m", "victim must be a boolean"),
         ("value: true", "needs 'name'"),
     ],
 )

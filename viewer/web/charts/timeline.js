@@ -171,7 +171,7 @@ function groupOf({ node, status }) {
   return node.role === "subtree" || node.isNamed ? "stages" : null;
 }
 
-/** Of a bar, and of its label. */
+/** The colours of a bar and of its label. */
 function coloursOf(node, status) {
   if (status === "suspended") return ["suspension", "ink"];
   return node.isLeaf ? [node.hue, "on-hue"] : ["stage", "ink"];

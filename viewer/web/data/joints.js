@@ -12,7 +12,7 @@ const QUANTITIES = {
 export class Joints {
   constructor({ joints, layout }) {
     const axisOf = (n) => (layout === "planar" || n % 2 ? "yaw" : "pitch");
-    /** Of each joint from the head: `pitch` or `yaw`. */
+    /** The axis of each joint from the head: `pitch` or `yaw`. */
     this.axes = Array.isArray(layout)
       ? layout
       : Array.from({ length: joints }, (_, n) => axisOf(n));

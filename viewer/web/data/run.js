@@ -10,7 +10,7 @@ const TOPICS = "log inputs variables path detour threats controls teleop travel"
 const NO_CONTROLS = { paused: false, breakpoints: [], hit: null, pending: {} };
 
 export class Run {
-  /** Of each tick. */
+  /** The time of each tick. */
   times = [];
   end = 0;
   /** Signals by their names, commanded wave parameters as `gait.NAME`, and `$variables`. */

@@ -17,7 +17,7 @@ export function lastAt(items, time) {
 }
 
 export class Series {
-  /** Numbers, with NaN for unknown. A truth value is 1 or 0, and a word its place in `words`. */
+  /** Numbers, with NaN for unknown. A boolean is 1 or 0, and a word its place in `words`. */
   values = [];
   isEverKnown = false;
   #words = [];

@@ -1,5 +1,4 @@
 // Where each node's box goes in the graph, in pixels.
-// It follows missions/language/svg.py, and a test holds the two together.
 
 const [TITLE_WIDTH, DETAIL_WIDTH] = [7.3, 6.1];
 const [TITLE_HEIGHT, PADDING, MARGIN] = [26, 10, 16];

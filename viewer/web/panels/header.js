@@ -68,8 +68,8 @@ export class Header {
     const { run } = this.player;
     if (run.summary) {
       const [status, words] = ENDINGS[run.summary.status] ?? ["halted", run.summary.status];
-      const doubts = (run.summary.unverified ?? []).map((text) => `Unverified: ${text}`);
-      const notes = [run.summary.reason, ...doubts].filter(Boolean).join(". ");
+      const caveats = (run.summary.unverified ?? []).map((text) => `Unverified: ${text}`);
+      const notes = [run.summary.reason, ...caveats].filter(Boolean).join(". ");
       return [status, `${words} after ${run.summary.time.toFixed(1)} s`, notes];
     }
     if (run.isLost) return ["failure", "Connection lost", this.#whileLost()];

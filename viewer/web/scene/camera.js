@@ -23,14 +23,13 @@ export class Camera {
     return [level * Math.sin(this.yaw), level * Math.cos(this.yaw), Math.sin(this.pitch)];
   }
 
-  /** Pixels from the left and the top, and a nearness by which to order what is painted. */
+  /** Pixels from the left and the top, and how much nearer than the target it is, in m. */
   project([x, y, z = 0]) {
     const [dx, dy, dz] = [x - this.target[0], y - this.target[1], z - this.target[2]];
     const [cos, sin] = [Math.cos(this.yaw), Math.sin(this.yaw)];
     const [right, away] = [cos * dx - sin * dy, sin * dx + cos * dy];
     const up = away * Math.sin(this.pitch) + dz * Math.cos(this.pitch);
-    // Height counts for little, so that a coil is sorted round its pole by which side it is on.
-    const nearness = 0.02 * z - away * Math.cos(this.pitch);
+    const nearness = dz * Math.sin(this.pitch) - away * Math.cos(this.pitch);
     return [this.width / 2 + right * this.scale, this.height / 2 - up * this.scale, nearness];
   }
 

@@ -1,92 +1,71 @@
 // The robot's links. A stripe along each one's back, and a pale belly, show how it is rolled.
 
-import { discs } from "./pen.js";
+import { cross, dot, plus, unit } from "../data/vectors.js";
+import { Shape } from "../data/world.js";
+import { pixelOf } from "./depth.js";
+import { dimness } from "./shapes.js";
 
-/** Half the angle round a round link that each band covers, in rad. */
-const BANDS = [
-  { shade: "belly", at: Math.PI, half: 0.7 },
-  { shade: "back", at: 0, half: 0.42 },
-];
+/** The cosine of half the angle round a link that each band covers. */
+const BACK = Math.cos(0.42);
+const BELLY = Math.cos(0.7);
+/** In pixels. A thinner link is drawn at the first size, and below the second it has no bands. */
+const [LEAST_THICKNESS, DETAILED_THICKNESS] = [4, 7];
+/** A link darkens in this many steps where it faces the camera by less than this cosine. */
+const [LEVELS, SHADED_BELOW] = [12, 0.6];
 
-const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-const cross = (a, b) =>
-  [0, 1, 2].map((n) => a[(n + 1) % 3] * b[(n + 2) % 3] - a[(n + 2) % 3] * b[(n + 1) % 3]);
-const plus = (a, b, times = 1) => a.map((value, n) => value + times * b[n]);
-const unit = (a) => a.map((value) => value / (Math.hypot(...a) || 1));
-
-/** A `{nearness, paint}` for each link, at its own size. A guessed place is drawn pale. */
-export function linksToPaint(pen, { points, backs }, chain, isGuess) {
+/** Adds the links to the depth buffer, each at its own size. A guessed place is drawn pale. */
+export function drawLinks(depth, { points, backs }, chain, isGuess) {
   const solid = chain.map((link, n) => ({ ...link, n })).filter(({ length }) => length > 0);
-  return solid.map(({ radius, shape, n }, count) => {
-    const ends = [points[n], points[n + 1]];
-    const [from, to] = ends.map((point) => pen.camera.project(point));
-    const thickness = Math.max(2 * radius * pen.camera.scale, 4);
-    const isDetailed = thickness > 7;
-    const shade = n === 0 ? "head" : count % 2 || !isDetailed ? "body" : "body-light";
-    const link = { ends, from, to, radius, thickness, shade, alpha: isGuess ? 0.55 : 1 };
-    if (backs) {
-      link.along = unit(plus(ends[1], ends[0], -1));
-      link.side = unit(cross(backs[n], link.along));
-      link.back = cross(link.along, link.side);
-    }
-    const paint = !isDetailed ? paintLine : shape === "square" && backs ? paintBox : paintRound;
-    return { nearness: (from[2] + to[2]) / 2, paint: () => paint(pen, link) };
+  const [{ scale }, alpha] = [depth.camera, isGuess ? 0.55 : 1];
+  const tones = (shade) =>
+    Array.from({ length: LEVELS }, (_, n) => pixelOf(shade, alpha, "body-edge", 0.4 * (n / LEVELS)));
+  const [back, belly] = [tones("back"), tones("belly")];
+  solid.forEach(({ radius, shape, n }, count) => {
+    const isDetailed = 2 * radius * scale > DETAILED_THICKNESS;
+    const skin = tones(n === 0 ? "head" : count % 2 || !isDetailed ? "body" : "body-light");
+    const link = { ends: [points[n], points[n + 1]], radius, skin, back, belly, surface: -1 - n };
+    link.along = unit(plus(points[n + 1], points[n], -1));
+    if (!isDetailed) {
+      const least = ((n ? 0.5 : 0.8) * LEAST_THICKNESS) / scale;
+      depth.capsule(link.ends, Math.max(radius, least), () => skin[0], n ? -2 : -1);
+    } else if (backs) {
+      link.up = cross(link.along, unit(cross(backs[n], link.along)));
+      (shape === "square" ? drawBox : drawRound)(depth, link);
+    } else drawRound(depth, { ...link, up: [0, 0, 0] });
   });
 }
 
-function lineOf({ from, to }, dx = 0, dy = 0) {
-  return new Path2D(`M${from[0] + dx} ${from[1] + dy}L${to[0] + dx} ${to[1] + dy}`);
+function drawRound(depth, { ends, radius, along, up, skin, back, belly, surface }) {
+  const [[ax, ay, az], [ux, uy, uz]] = [depth.turn(along), depth.turn(up)];
+  const paint = (x, y, z) => {
+    const lengthwise = x * ax + y * ay + z * az;
+    const upward = (x * ux + y * uy + z * uz) / Math.sqrt(1 - lengthwise * lengthwise);
+    // The bands reach a little way onto the rounded ends.
+    const isBare = Math.abs(lengthwise) > 0.56;
+    const tones = isBare ? skin : upward > BACK ? back : upward < -BELLY ? belly : skin;
+    return tones[Math.floor((LEVELS - 1) * Math.max(1 - z / SHADED_BELOW, 0))];
+  };
+  depth.capsule(ends, radius, paint, surface);
 }
 
-function paintLine(pen, link) {
-  const { from, thickness, shade, alpha } = link;
-  pen.stroke(lineOf(link), shade, thickness, { alpha });
-  if (shade === "head") pen.fill(discs([[from[0], from[1], 0.7 * thickness]]), shade, alpha);
-}
-
-function paintRound(pen, link) {
-  const { thickness, shade, alpha } = link;
-  pen.stroke(lineOf(link), "body-edge", thickness + 1.5, { alpha });
-  pen.stroke(lineOf(link), shade, thickness, { alpha });
-  for (const band of link.back ? BANDS : []) paintBand(pen, link, band);
-}
-
-/** The part of a band that faces the camera. It reaches a little way onto the rounded ends. */
-function paintBand(pen, { ends, radius, along, side, back, alpha }, { shade, at, half }) {
-  const { toViewer } = pen.camera;
-  const facing = Math.atan2(dot(side, toViewer), dot(back, toViewer));
-  const turn = Math.atan2(Math.sin(at - facing), Math.cos(at - facing));
-  const limits = [Math.max(turn - half, -Math.PI / 2), Math.min(turn + half, Math.PI / 2)];
-  if (limits[0] >= limits[1]) return;
-  const edges = limits.map((angle) => {
-    const out = plus(
-      plus([0, 0, 0], back, Math.cos(facing + angle)),
-      side,
-      Math.sin(facing + angle),
-    );
-    const point = (end, bend) =>
-      plus(plus(ends[end], out, radius * Math.cos(bend)), along, radius * Math.sin(bend));
-    return [point(0, -0.6), point(0, -0.3), point(0, 0), point(1, 0), point(1, 0.3), point(1, 0.6)];
-  });
-  pen.fill(pen.through([...edges[0], ...edges[1].reverse()], true), shade, alpha);
-}
-
-function paintBox(pen, { ends, from, radius, thickness, along, side, back, shade, alpha }) {
+function drawBox(depth, { ends, radius, along, up, skin, back, belly, surface }) {
   // The joint fills the wedge between two boxes.
-  if (shade !== "head") pen.fill(discs([[from[0], from[1], 0.42 * thickness]]), "body-edge", alpha);
-  const middle = plus(ends[0], plus(ends[1], ends[0], -1), 0.5);
-  const axes = [along, side, back];
-  const sizes = [0.46 * Math.hypot(...plus(ends[1], ends[0], -1)), radius, radius];
-  axes.forEach((normal, n) => {
-    const sign = Math.sign(dot(normal, pen.camera.toViewer));
-    const [u, v] = [(n + 1) % 3, (n + 2) % 3];
-    const centre = plus(middle, normal, sign * sizes[n]);
-    const corner = (a, b) => plus(plus(centre, axes[u], a * sizes[u]), axes[v], b * sizes[v]);
-    const strip = (b) =>
-      pen.through([corner(-1, -b), corner(1, -b), corner(1, b), corner(-1, b)], true);
-    pen.fill(strip(1), n === 2 && sign < 0 ? "belly" : shade, alpha);
-    pen.fill(strip(1), "shine", alpha * Math.max(sign * normal[2], 0));
-    if (n === 2 && sign > 0) pen.fill(strip(0.35), "back", alpha);
-    pen.stroke(strip(1), "body-edge", 1, { alpha });
+  if (surface < -1) depth.capsule([ends[0], ends[0]], 0.84 * radius, () => skin.at(-1), surface);
+  const span = plus(ends[1], ends[0], -1);
+  const [centre, half] = [plus(ends[0], span, 0.5), 0.46 * Math.hypot(...span)];
+  const box = (half_sizes) =>
+    new Shape({ form: "box", centre, half_sizes, x_axis: along, z_axis: up }).faces;
+  const stripe = box([half, 0.35 * radius, 1.02 * radius])[0];
+  [...box([half, radius, radius]), stripe].forEach(({ corners, normal }, n) => {
+    if (corners.length < 3 || dot(normal, depth.camera.toViewer) < 1e-6) return;
+    const tones = n === 1 ? belly : n === 6 ? back : skin;
+    const pixel = tones[Math.floor((LEVELS - 1) * dimness(normal))];
+    depth.polygon(depth.opaque, corners, normal, pixel, 8 * surface - (n % 6));
   });
+}
+
+export function drawShadow(pen, points, radius) {
+  if (pen.camera.isOverhead) return;
+  const line = pen.through(points.map(([x, y]) => [x, y]));
+  pen.stroke(line, "shadow", 1.7 * radius * pen.camera.scale);
 }

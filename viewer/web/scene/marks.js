@@ -1,4 +1,4 @@
-// What an operator needs to see on the floor: the way ahead, the doubt in the position, and points.
+// What an operator needs to see on the floor: the way ahead, the position's uncertainty, and points.
 
 import { lastAt } from "../data/series.js";
 

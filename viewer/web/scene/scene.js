@@ -2,7 +2,7 @@
 
 import { colour } from "../canvas.js";
 import { lengthOf } from "../data/chain.js";
-import { World, cornersOf } from "../data/world.js";
+import { World } from "../data/world.js";
 import { Switcher } from "../panels/switcher.js";
 import { rowsOf } from "./pen.js";
 import { View } from "./view.js";
@@ -23,13 +23,11 @@ export class Scene {
     this.world = new World(player.run.mission);
     const { world, robot } = player.run.mission;
     this.length = lengthOf(robot);
-    for (const obstacle of world.obstacles) {
-      const { at, radius, moves } = obstacle;
-      for (const point of [...(radius ? [at] : cornersOf(obstacle, at)), moves?.to ?? at])
-        this.#include(point, radius ?? 0);
+    for (const shape of this.world.shapes) {
+      for (const [x, y] of shape.rim())
+        for (const share of [0, 1])
+          this.#include([x + share * shape.travel[0], y + share * shape.travel[1]], 0);
     }
-    for (const { corners } of player.run.mission.ground ?? [])
-      for (const corner of rowsOf(corners, 3)) this.#include(corner.slice(0, 2), 0);
     for (const { at } of Object.values(world.poles)) this.#include(at, this.length / 3);
 
     // An operator needs floor to click on and to drive over, beyond where the robot has been.
@@ -76,7 +74,7 @@ export class Scene {
     return this.views.filter(({ element }) => !element.hidden);
   }
 
-  /** Of the views that are shown, side by side, in pixels. */
+  /** The size of the views that are shown, side by side, in pixels. */
   get size() {
     const { width, height } = this.#shown[0].canvas;
     return { width: width * this.#shown.length, height };

@@ -1,17 +1,21 @@
 // One view of the scene, with its own camera that the user can pan, orbit and zoom.
 
 import { Canvas } from "../canvas.js";
+import { linksOf } from "../data/chain.js";
 import { clamp, el } from "../dom.js";
 import { onClick, onDrag, onZoom } from "../gestures.js";
 import { Camera } from "./camera.js";
+import { DepthBuffer } from "./depth.js";
 import { drawGrid, drawPath, drawSight, drawThreats, numberGrid } from "./floor.js";
+import { drawLinks, drawShadow } from "./links.js";
 import { drawInputs, drawUncertainty, drawWayAhead } from "./marks.js";
 import { Pen } from "./pen.js";
-import { drawSolids } from "./solids.js";
-import { drawTerrain } from "./terrain.js";
+import { drawShapes, namePoles } from "./shapes.js";
 import { drawTrail } from "./trail.js";
 
 export class View {
+  #depth = new DepthBuffer();
+
   /** `frame(pose)` gives the `{middle, size}` in m of what it shows before the user moves it. */
   constructor(scene, name, yaw, pitch, frame) {
     const { player } = scene;
@@ -63,17 +67,35 @@ export class View {
     });
     const pen = new Pen(context, camera, world);
     const step = drawGrid(pen);
-    drawTerrain(pen, world);
+    this.#depth.begin(camera);
+    // A real robot's world has only what is on its map, and the ground.
+    const shapes = world.shapes.filter((each) => run.isSimulated || each.isTerrain || !each.isHidden);
+    drawShapes(pen, this.#depth, shapes.filter(({ isTerrain }) => isTerrain), time);
+    this.#depth.flush(context);
     drawThreats(pen, run, time);
     drawUncertainty(pen, run, time);
     drawTrail(pen, run.poses, time, pose);
     drawPath(pen, run, time);
     drawSight(pen, run, time);
     drawWayAhead(pen, run, time, pose, length);
-    drawSolids(pen, run, time, pose);
+    this.#drawStanding(pen, shapes.filter(({ isTerrain }) => !isTerrain), time, pose);
     drawInputs(pen, run, time);
     if (step) numberGrid(pen, step);
     return camera;
+  }
+
+  /** Draws the robot, and the shapes that stand on the ground. */
+  #drawStanding(pen, shapes, time, pose) {
+    const [{ run }, depth] = [this.scene.player, this.#depth];
+    if (pose) {
+      const isGuess = !run.isSimulated && run.series.get("robot.x").at(time) === null;
+      drawShadow(pen, pose.points, run.mission.robot.link.radius);
+      drawLinks(depth, pose, linksOf(run.mission.robot), isGuess);
+    }
+    if (pen.camera.isOverhead) depth.flush(pen.context);
+    drawShapes(pen, depth, shapes, time);
+    if (!pen.camera.isOverhead) depth.flush(pen.context);
+    namePoles(pen, run.mission);
   }
 
   #pan(dx, dy) {

@@ -7,14 +7,13 @@ from pathlib import Path
 
 from ..core.diagnostics import Diagnostic
 from ..core.spelling import keyword
-from ..missions import MissionError, load
-from ..missions.language.builder import MISSION_KEYS
-from ..missions.language.includes import check_included
-from ..missions.language.loader import locate
-from ..missions.parsing.document import YamlMap, read_document
-from ..missions.parsing.files import Files
-from ..missions.parsing.problems import Problems
-from ..missions.robots.loader import XML_SUFFIXES, is_xml, load_robot, split_arguments
+from .language.builder import MISSION_KEYS
+from .language.includes import check_included
+from .language.loader import analyse, locate
+from .parsing.document import YamlMap, read_document
+from .parsing.files import Files
+from .parsing.problems import MissionError, Problems
+from .robots.loader import XML_SUFFIXES, is_xml, load_robot, split_arguments
 
 _KIND_BY_KEY = {
     "tests": "test",
@@ -28,7 +27,7 @@ _KIND_BY_KEY = {
 """The kind of file that each top-level key shows. The first that is present decides."""
 _INCLUDED_KEYS = {"version", "description", "include", "subtrees"}
 _MAX_SNIFFED_BYTES = 100_000
-"""In bytes. A bigger file is taken for a mission, so as not to parse it twice."""
+"""A file of more bytes than this is taken for a mission, so as not to parse it twice."""
 
 
 def kind_of_file(name: str) -> str:
@@ -69,7 +68,7 @@ def robot_for_rig(
         return robot
     if "robot" in (top_keys(locate(mission)) or {"robot"}):
         return None
-    from ..missions.rigs.loader import read_rig_file
+    from .rigs.loader import read_rig_file
 
     return read_rig_file(rig, plugins or ()).robot()
 
@@ -94,14 +93,14 @@ def diagnose(
         elif kind == "included":
             check_included(name, MISSION_KEYS, plugins, problems)
         elif kind == "test":
-            from ..missions.testing.case_reader import read_test_file
+            from .testing.case_reader import read_test_file
 
             for case in read_test_file(name, plugins, allow_plugins):
                 # A mission that the file only names has its warnings when it is checked itself.
                 for warning in case.mission.warnings if case.mission.recipe.document else ():
                     problems.add(warning)
         elif kind == "rig":
-            from ..missions.rigs.loader import read_rig_file
+            from .rigs.loader import read_rig_file
 
             file = read_rig_file(name, plugins)
             for warning in file.warnings:
@@ -109,12 +108,14 @@ def diagnose(
             file.robot()
         else:
             robot = robot_for_rig(rig, robot, name, settings, plugins)
-            mission = load(name, set=settings, robot=robot, plugins=plugins)
+            analysis = analyse(name, set=settings, robot=robot, plugins=plugins)
+            if (mission := analysis.mission) is None:
+                return analysis.diagnostics
             for warning in mission.warnings:
                 problems.add(warning)
             if rig is not None:
-                from ..missions.rigs.compatibility import check_compatibility
-                from ..missions.rigs.loader import read_rig_file
+                from .rigs.compatibility import check_compatibility
+                from .rigs.loader import read_rig_file
 
                 file = read_rig_file(rig, mission.recipe.plugins)
                 for warning in file.warnings:
