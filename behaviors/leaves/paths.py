@@ -66,7 +66,7 @@ class SetPath(_PathLeaf):
             )
         use.waypoints = use.known.get("waypoints", ())
         for index, point in enumerate(use.waypoints):
-            if (inside := _obstacle_at(point, use)) is not None:
+            if (inside := use.map.obstacle_at(point)) is not None:
                 use.warn(f"waypoint {index + 1} is inside {inside}", "waypoints", index)
 
     def tick(self, run: Context) -> Status:
@@ -103,7 +103,7 @@ class PlanPath(_PathLeaf):
     def review(cls, use: ReviewContext) -> None:
         super().review(use)
         use.waypoints = [to] if isinstance(to := use.known.get("to"), tuple) else ()
-        if "to" in use.known and (inside := _obstacle_at(use.map.locate(use.known["to"]), use)):
+        if "to" in use.known and (inside := use.map.obstacle_at(use.map.locate(use.known["to"]))):
             use.warn(f"the goal is inside {inside}", "to")
 
     def tick(self, run: Context) -> Status:
@@ -116,7 +116,7 @@ class PlanPath(_PathLeaf):
             )
         goal, footprint = run.map.locate(self.to), threats.footprint
         acceptance = default_acceptance(run.robot)
-        if isinstance(self.to, str):
+        if isinstance(self.to, str) and self.to in run.map.poles:
             acceptance = 0.75 * run.robot.length + run.map.poles[self.to].diameter / 2
         heading, acceptance = run.signal("robot.heading"), self.acceptance or acceptance
         try:
@@ -127,8 +127,3 @@ class PlanPath(_PathLeaf):
             return self.fail(str(error), "no_path")
         run.follow(planned, avoid=True)
         return Status.SUCCESS
-
-
-def _obstacle_at(point: Point, use: ReviewContext) -> str | None:
-    """The obstacle that a point is inside, in words, or None."""
-    return next((shape.name for shape in use.map.shapes if shape.gap(point) <= 0), None)

@@ -1,11 +1,14 @@
 """The base of everything that a user describes with a YAML mapping."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from ..quantities.kinds import Kind
+from ..quantities.kinds import NOT_NEGATIVE, POSITIVE, Kind, Length
+
+Size = Annotated[Length, POSITIVE]
+Friction = Annotated[float, NOT_NEGATIVE]
 
 
 class Description(BaseModel):

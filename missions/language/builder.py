@@ -239,9 +239,7 @@ class MissionBuilder:
         types = vocabulary(self._extensions.registry, included + own, problems)
         outliner = Outliner(types, problems)
         # A check may warn of a goal inside a hidden obstacle, of which the robot is not told.
-        shapes = tuple(each for each in world.shapes() if each.role == "obstacle")
-        map = replace(world.map(), obstacles=world.obstacles, shapes=shapes)
-        expander = Expander(self.scope, robot, map)
+        expander = Expander(self.scope, robot, world.whole_map())
         tree = None
         if "tree" in sections:
             tree = expander.expand(outliner.outline(sections["tree"]), self.scope)
