@@ -6,9 +6,8 @@ import math
 import textwrap
 from functools import cache
 
-from ..core.quantities.kinds import show
+from ..core.quantities.kinds import no_such_place, show
 from ..core.quantities.parameters import parameters_of
-from ..core.spelling import suggest
 from .leaf import Gait, Leaf, SpatialGait
 from .review_context import ReviewContext
 
@@ -29,9 +28,10 @@ def review(leaf: type[Leaf], use: ReviewContext) -> ReviewContext:
                 + (f". A bare angle is in radians: did you mean {value:g} deg?" * in_degrees),
                 name,
             )
-        names_pole = kind.form in ("pole", "place") and isinstance(value, str)
-        if names_pole and value not in use.map.poles:
-            use.error(f"there is no pole '{value}'.{suggest(value, use.map.poles, 'poles')}", name)
+        is_name = kind.form in ("pole", "place") and isinstance(value, str)
+        places = use.map.places if kind.form == "place" else ()
+        if is_name and value not in use.map.poles and value not in places:
+            use.error(no_such_place(value, kind, use.map.poles, places), name)
             return use
     use.slow = "duration" in use.given and use.known.get("duration") != 0
     use.can_succeed = not (issubclass(leaf, Gait) and _only_runs_or_fails(leaf))

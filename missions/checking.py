@@ -1,19 +1,33 @@
-"""Checks a file as whatever kind it is: a mission, subtrees, a test file, a robot or a rig."""
+"""Checks a file as whatever kind it is: a mission, subtrees, a test, a robot, world or rig."""
 
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..core.diagnostics import Diagnostic
+from ..core.descriptions.robot import Robot
+from ..core.diagnostics import Diagnostic, Source
+from ..core.quantities.parameters import parameters_of
 from ..core.spelling import keyword
 from .language.builder import MISSION_KEYS
 from .language.includes import check_included
-from .language.loader import analyse, locate
-from .parsing.document import YamlMap, read_document
+from .language.loader import analyse, is_world_file, locate
+from .language.world import check_world
+from .parsing.document import Pair, YamlMap, YamlScalar, read_document
 from .parsing.files import Files
+from .parsing.merging import MAX_EXTENDS
+from .parsing.overrides import read_setting
 from .parsing.problems import MissionError, Problems
-from .robots.loader import XML_SUFFIXES, is_xml, load_robot, split_arguments
+from .parsing.values import Scope
+from .robots.loader import (
+    DEFAULT_ROBOT,
+    XML_SUFFIXES,
+    is_xml,
+    load_robot,
+    robot_source,
+    split_arguments,
+)
+from .worlds.loader import WORLD_KEYS, WrittenWorld
 
 _KIND_BY_KEY = {
     "tests": "test",
@@ -23,6 +37,7 @@ _KIND_BY_KEY = {
     "joints": "robot",
     "link": "robot",
     "links": "robot",
+    "image": "map",
 }
 """The kind of file that each top-level key shows. The first that is present decides."""
 _INCLUDED_KEYS = {"version", "description", "include", "subtrees"}
@@ -31,7 +46,7 @@ _MAX_SNIFFED_BYTES = 100_000
 
 
 def kind_of_file(name: str) -> str:
-    """Tell a "mission", "included", "test", "robot" or "rig" file by its name or its keys."""
+    """Tell a "mission", "included", "test", "robot", "world", "map" or "rig" file."""
     with suppress(MissionError):
         if Path(split_arguments(name)[0]).suffix.lower() in XML_SUFFIXES or (
             os.path.isfile(name) and is_xml(Files().source(name))  # noqa: PTH113  (never raises)
@@ -42,7 +57,42 @@ def kind_of_file(name: str) -> str:
     keys = top_keys(name) or set()
     if "subtrees" in keys and keys <= _INCLUDED_KEYS:
         return "included"
-    return next((kind for key, kind in _KIND_BY_KEY.items() if key in keys), "mission")
+    if kind := next((kind for key, kind in _KIND_BY_KEY.items() if key in keys), None):
+        return kind
+    if "extends" in keys and _extends_a_robot(name):
+        return "robot"
+    return "world" if is_world_file(keys) else "mission"
+
+
+def _extends_a_robot(path: str) -> bool:
+    """Whether a file, or one that it extends, has a key that only a robot has, or is one."""
+    with suppress(MissionError):
+        source = Files().source(path)
+        for _ in range(MAX_EXTENDS):
+            root = None if is_xml(source) else read_document(source, Problems())
+            if not isinstance(root, YamlMap) or any(map(root.get, WORLD_KEYS[1:])):
+                return root is None
+            if any(map(root.get, parameters_of(Robot))):
+                return True
+            if not ((entry := root.get("extends")) and isinstance(entry.value, YamlScalar)):
+                break
+            source = robot_source(entry.value, Files())
+    return False
+
+
+def _check_world_file(
+    name: str, kind: str, settings: Mapping[str, str], robot: str | None, problems: Problems
+) -> None:
+    """Check a world, or a ROS map. A mission may give it the start that it lacks."""
+    path, files, scope = YamlScalar(Source(name), text=Path(name).name), Files(), Scope(problems)
+    node = YamlMap(path.source, pairs={"map": Pair(path, path)}) if kind == "map" else path
+    own = {key: value for key, value in settings.items() if key.startswith("world.")}
+    changes = [(key.split(".")[1:], read_setting(key, own[key], problems)) for key in own]
+    written = WrittenWorld(node, changes, scope, files)
+    scope.places = written.places()
+    world = written.read()
+    if robot is not None or written.node.get("start"):
+        check_world(world, written.node, load_robot(robot or DEFAULT_ROBOT, problems), scope)
 
 
 def top_keys(name: str) -> set[str] | None:
@@ -90,6 +140,8 @@ def diagnose(
         if kind == "robot":
             own = {key: value for key, value in settings.items() if key.startswith("robot.")}
             load_robot(name, problems, own)
+        elif kind in ("world", "map"):
+            _check_world_file(name, kind, settings, robot, problems)
         elif kind == "included":
             check_included(name, MISSION_KEYS, plugins, problems)
         elif kind == "test":

@@ -14,6 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import Array
+from ..core.descriptions.floor_plan import StoredMap, rectangles
+from ..core.descriptions.obstacles import WALL_HEIGHT
 from ..core.descriptions.shapes import Shape
 from ..core.descriptions.world import World
 from ..missions.records.format import Json, Message, encode
@@ -42,8 +44,13 @@ def replay_lines(path: str | os.PathLike[str]) -> tuple[Record, bytes]:
 def mission_line(mission: Json, is_live: bool) -> bytes:
     """The first line, which holds the content of `/mission`, and its world as shapes."""
     world = World.model_validate(mission["world"] | {"events": ()})
-    shapes = [_shape_json(shape) for shape in world.shapes(mission["seed"] or 0)]
-    return encode({"mission": mission | {"shapes": shapes}, "live": is_live}) + b"\n"
+    drawn = {
+        "world": {"places": {}} | mission["world"] | {"map": None},
+        "shapes": [_shape_json(shape) for shape in world.solids(mission["seed"] or 0)],
+        "floor_plan": world.map_ and _plan_json(world.map_),
+        "keep_out": [zone.outline().round(4).tolist() for zone in world.keep_out],
+    }
+    return encode({"mission": mission | drawn, "live": is_live}) + b"\n"
 
 
 def stretch_line(record: Record, body: MeasuredBody, pose_period: float = 0.0) -> bytes:
@@ -88,6 +95,15 @@ def _shape_json(shape: Shape) -> Json:
         key: [round(x, 4) for x in value] if isinstance(value, tuple) else value
         for key, value in shape._asdict().items()
         if key != "name" and value != Shape._field_defaults.get(key)
+    }
+
+
+def _plan_json(stored: StoredMap) -> Json:
+    """A floor plan as rectangles of cells, which take a tenth of the room of shapes."""
+    return stored.model_dump(exclude={"cells"}) | {
+        "height": WALL_HEIGHT,
+        "walls": stored.plan.boxes.ravel(),
+        "unknown": rectangles(stored.plan.unknown).ravel(),
     }
 
 

@@ -5,7 +5,17 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import NoReturn, Protocol
 
-from ...core.quantities.kinds import ANY, BARE_NUMBER, BOOLEAN, LENGTH, PLACE, WORD, Kind
+from ...core.quantities.kinds import (
+    ANY,
+    BARE_NUMBER,
+    BOOLEAN,
+    LENGTH,
+    PLACE,
+    WORD,
+    Kind,
+    Point,
+    no_such_place,
+)
 from ...core.quantities.units import ANGLE, DURATION, RATIO, Dimension
 from ...core.spelling import find_name, suggest
 from ..estimator import Signal
@@ -28,6 +38,8 @@ class Names(Protocol):
     @property
     def poles(self) -> Collection[str]: ...
     @property
+    def places(self) -> Mapping[str, Point]: ...
+    @property
     def references(self) -> Collection[str]: ...
     @property
     def only_constants(self) -> bool: ...
@@ -37,6 +49,15 @@ class Names(Protocol):
     def refer(self, name: str, wanted: Kind, start: int, end: int) -> Expression:
         """The value of `$name`, which is written between those offsets."""
         ...
+
+
+def named_place(text: str, wanted: Kind, names: Names) -> Expression | None:
+    """The pole or the place that a text names, if one will do. As a point, it loses its name."""
+    if wanted.form in ("pole", "place") and (pole := find_name(text, names.poles)):
+        return constant(text, Kind("pole"), pole)
+    if wanted.form in ("point", "place") and (place := find_name(text, names.places)):
+        return constant(text, wanted, place if wanted.form == "place" else names.places[place])
+    return None
 
 
 def compile_expression(
@@ -92,13 +113,13 @@ class _Compiler:
             self._fail(term, f"{role} {error}")
 
     def _name(self, term: Term, wanted: Kind) -> Expression:
-        """Resolve a bare name: a pole, a word, a boolean or a signal, in that order."""
+        """Resolve a bare name: a pole or place, a word, a boolean or a signal, in that order."""
         text, names = term.value, self._names
-        if wanted.form in ("pole", "place"):
-            if pole := find_name(text, names.poles):
-                return constant(text, Kind("pole"), pole)
-            if text not in names.signals:
-                self._fail(term, f"there is no pole '{text}'.{suggest(text, names.poles, 'poles')}")
+        if named := named_place(text, wanted, names):
+            return named
+        wants_name = wanted.form in ("pole", "place") or (wanted.form == "point" and names.places)
+        if wants_name and text not in names.signals:
+            self._fail(term, no_such_place(text, wanted, names.poles, names.places))
         if wanted.form in _WORD_FORMS and text not in names.signals:
             return constant(text, WORD, text)
         wants_boolean = wanted.form in ("boolean", "condition")

@@ -69,12 +69,13 @@ def kleene(decisive: bool, left: Evaluate, right: Evaluate) -> Evaluate:
 
 
 def distance_to(place: Evaluate) -> Evaluate:
-    """The distance over the floor from the body's centre to a point or a pole's axis, in m."""
+    """The distance over the floor from the body's centre to a place or a pole's axis, in m."""
 
     def evaluate(run: Context) -> float | None:
         x, y, target = run.signal("robot.x"), run.signal("robot.y"), place(run)
         if isinstance(target, str):
-            target = run.map.poles[target].at if target in run.map.poles else None
+            is_named = target in run.map.poles or target in run.map.places
+            target = run.map.locate(target) if is_named else None
         if x is None or y is None or target is None or len(target) != 2:
             return None
         return math.dist((x, y), target)

@@ -76,7 +76,7 @@ def command(
             fit = _by_tape(body, rig)
     except CalibrationError as error:
         refuse(printable(str(error)), FAILED)
-    backup = write_output(out, robot_text(fit.robot, None if settings else source))
+    backup = write_output(out, robot_text(fit.robot, None if settings else source, out=out))
     if as_json:
         files = {"out": str(out), "backup": backup and str(backup)}
         print(json.dumps(files | {"before": fit.before, "after": fit.after}))

@@ -16,7 +16,7 @@ GROUP = WRITING
 def command(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="MISSION...", help="Missions, or test, robot or rig files."),
+        typer.Argument(metavar="MISSION...", help="Missions, or test, robot, world or rig files."),
     ],
     settings: Settings = None,
     robot: RobotName = None,

@@ -74,7 +74,7 @@ def command(
             fit = identify(body, logs, progress)
     except CalibrationError as error:
         refuse(printable(str(error)), FAILED)
-    backup = write_output(out, robot_text(fit.robot, None if settings else source, "servo"))
+    backup = write_output(out, robot_text(fit.robot, None if settings else source, "servo", out))
     if as_json:
         figures = {name: each._asdict() for name, each in fit.estimates.items()}
         errors = {"before": fit.rms_before, "after": fit.rms_after}

@@ -12,7 +12,8 @@ GROUP = WRITING
 
 def command(
     kind: Annotated[
-        Literal["mission", "test", "robot", "rig"], typer.Argument(help="The kind of file.")
+        Literal["mission", "test", "robot", "world", "rig"],
+        typer.Argument(help="The kind of file."),
     ] = "mission",
     plugins: Plugins = None,
 ) -> None:

@@ -48,8 +48,7 @@ class FloorPlan:
 
     def obstacle_at(self, point: Point) -> str | None:
         """Words for the wall or the unknown floor that a point is in."""
-        cell = (complex(*point) - complex(*self.origin)) / cmath.rect(self.resolution, self.angle)
-        row, column = math.floor(cell.imag), math.floor(cell.real)
+        column, row = map(math.floor, self._to_cell(point))
         if not (0 <= row < self.occupied.shape[0] and 0 <= column < self.occupied.shape[1]):
             return None
         if self.occupied[row, column]:
@@ -63,7 +62,20 @@ class FloorPlan:
 
     def walls(self, is_hidden: bool = False) -> list[Shape]:
         """The occupied cells, merged into boxes."""
-        low, high = self.boxes[:, :2], self.boxes[:, 2:]
+        return self._shapes(self.boxes, is_hidden)
+
+    def walls_near(self, point: Point, reach: float) -> list[Shape]:
+        """Those of `walls` that come within `reach` of a point, in m."""
+        cell = self._to_cell(point)
+        gaps = np.clip(cell, self.boxes[:, :2], self.boxes[:, 2:]) - cell
+        return self._shapes(self.boxes[np.hypot(*gaps.T) * self.resolution <= reach], False)
+
+    def _to_cell(self, point: Point) -> tuple[float, float]:
+        cell = (complex(*point) - complex(*self.origin)) / cmath.rect(self.resolution, self.angle)
+        return cell.real, cell.imag
+
+    def _shapes(self, boxes: NDArray[np.intp], is_hidden: bool) -> list[Shape]:
+        low, high = boxes[:, :2], boxes[:, 2:]
         centres, sizes = self.to_world((low + high) / 2), (high - low) * self.resolution
         return [
             upright_box(at, size, self.angle, (0.0, WALL_HEIGHT), name=WALLS, is_hidden=is_hidden)

@@ -13,6 +13,9 @@ from .base import Description
 Axis = Literal["pitch", "yaw"]
 Layout = Literal["alternating", "planar", "two_axis"] | tuple[Axis, ...]
 
+SCANNER_HEIGHT = 0.08
+"""How far the scanner is above the head's axis, in m, so that it looks over kerbs and rubble."""
+
 
 class Link(Description):
     """One rigid segment."""
@@ -45,6 +48,11 @@ class Sensors(Description):
     """Whether it has a sensor for obstacles."""
     imu: bool = False
     """Whether there is an IMU in the head. With one, it can do without a tracker."""
+
+    @property
+    def can_scan(self) -> bool:
+        """Whether it senses obstacles. Without a tracker, a sweep has no place in the world."""
+        return self.scanner and self.tracker != "none"
 
 
 class Skin(Description):

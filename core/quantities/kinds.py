@@ -1,7 +1,7 @@
 """Kinds: the types of the mission language, and the annotations that declare them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any, Literal
@@ -10,6 +10,7 @@ from annotated_types import Ge, Gt
 from pydantic import GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
+from ..spelling import suggest
 from . import units
 from .units import Dimension
 
@@ -20,7 +21,7 @@ Form = Literal[
     "text",  # a word in which $names are filled in
     "point",
     "pole",
-    "place",  # a point or a pole
+    "place",  # a point, a pole or a named place
     "list",
     "table",  # a mapping from the user's own names
     "description",  # a mapping with declared keys
@@ -138,6 +139,14 @@ class Kind:
 
     def __get_pydantic_core_schema__(self, source: Any, inner: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_before_validator_function(self.convert, inner(source))
+
+
+def no_such_place(name: str, wanted: Kind, poles: Collection[str], places: Collection[str]) -> str:
+    """The message for a name that is no pole, or no place if one would do."""
+    if wanted.form == "pole" or not places:
+        return f"there is no pole '{name}'.{suggest(name, poles, 'poles')}"
+    names = [*places, *poles] if wanted.form == "place" else places
+    return f"there is no place '{name}'.{suggest(name, names, 'places')}"
 
 
 def show(value: Any, kind: Kind | None = None) -> str:

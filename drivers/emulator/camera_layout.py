@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.descriptions.obstacles import OBSTACLE_HEIGHT, WALL_HEIGHT
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.shapes import Shape
 from ...core.descriptions.world import MappedPole, World
@@ -29,6 +30,8 @@ _TILTS = ((0.05, -0.03, 0.02), (-0.04, 0.05, -0.025))
 _SHEET_PIXELS = 42
 """How wide a floor marker should look, in pixels: 7 for each of its 6 cells."""
 _STRAYS = 8
+_DETOUR = 1.0
+"""How much more floor is covered all round in a world with a floor plan, in body lengths."""
 _CLIMB_HEIGHT = 1.5
 """How far up each pole a coil should stay in view, in m."""
 
@@ -48,11 +51,18 @@ class CameraLayout:
 def lay_out(robot: Robot, world: World, places: Iterable[Point], seed: int) -> CameraLayout:
     """Place two cameras to cover the world and these places, with room to spare for the body."""
     corners: list[Any] = [world.start.at, *places, *(pole.at for pole in world.poles.values())]
-    obstacles = [shape for shape in world.shapes() if shape.role == "obstacle"]
+    obstacles = [shape for shape in world.solids() if shape.role == "obstacle"]
     for shape in obstacles:
         outline = shape.rims()[0, :, :2]
         corners += [*outline, *(outline + shape.travel)]
     low, high = np.min(corners, axis=0), np.max(corners, axis=0)
+    if world.map_:
+        # A way between two places may lead round a wall, so the floor is covered further out.
+        middle, margin = (low + high) / 2, _DETOUR * robot.length
+        obstacles += world.map_.plan.walls_near(
+            tuple(middle), math.dist(low, high) / 2 + 3 * margin
+        )
+        low, high = low - margin, high + margin
     spare = np.maximum(1.2 * robot.length, (4 * robot.length - (high - low)) / 2)
     low, high = low - spare, high + spare
     markers = Markers(width=round(0.375 * robot.length / Markers().count, 3))
@@ -61,7 +71,10 @@ def lay_out(robot: Robot, world: World, places: Iterable[Point], seed: int) -> C
     size[long] = (size[long] + _OVERLAP) / 2
     pixel = max(markers.width / _BAND_PIXELS, math.sqrt(size.prod() / _MAX_PIXELS))
     tallest = max((pole.top for pole in world.poles.values()), default=0.0)
-    height = round(max(0.9 * size.max(), tallest + 1.5, 2.5), 2)
+    # Each obstacle hides the floor behind it, and less of it from a higher camera.
+    tall = [each.full_height for each in world.obstacles] + [WALL_HEIGHT] * bool(world.map_)
+    steepness = max([OBSTACLE_HEIGHT, *tall]) / OBSTACLE_HEIGHT
+    height = round(max(steepness * max(0.9 * size.max(), 2.5), tallest + 1.5), 2)
     names = ("west", "east") if long == 0 else ("south", "north")
     middles = (low + size / 2, high - size / 2)
     lenses = {

@@ -44,7 +44,9 @@ class Renderer:
         self._background = self.bare_floor.copy()
         self._depth = np.full(self._background.shape[:2], np.inf, np.float32)
         """For each pixel, how far across the floor from the camera is the solid that it shows."""
-        shapes = world.shapes(seed)
+        shapes = world.solids(seed)
+        if world.map_:  # The lens's distortion would fold walls from far away into the picture.
+            shapes += world.map_.plan.walls_near(*self._view.disc())
         self._paint_shapes(
             [each for each in shapes if not each.speed], self._background, self._depth
         )

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Array
+from ...core.descriptions.floor_plan import WALLS
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.shapes import Shape
 from ...core.quantities.units import GRAVITY
 from ..driver import Truth
+from .falls import FallDetector
 
 _BATCH = 250
 _Points = NDArray[np.complex128]
@@ -25,12 +27,13 @@ class TruthMetrics:
     def __init__(self, robot: Robot, shapes: Sequence[Shape], period: float) -> None:
         self._obstacles = obstacles = [shape for shape in shapes if shape.role == "obstacle"]
         self._period = period
-        # Each obstacle is taken as a box with rounded corners, grown by the body's radius.
+        self._radius, self._falls = robot.link.radius, FallDetector(period)
+        # Each obstacle is taken as a box with rounded corners.
         is_round = np.array([each.form == "cylinder" for each in obstacles], bool)
         halves = np.array([each.half_sizes[:2] for each in obstacles]).reshape(-1, 2)
         self._centres = np.array([complex(*each.centre[:2]) for each in obstacles])
         self._corners = halves @ (1, 1j) * ~is_round
-        self._rounding = robot.link.radius + halves[:, 0] * is_round
+        self._rounding = halves[:, 0] * is_round
         self._turns = np.array([each.turn for each in obstacles])
         self._is_moving = np.array([each.speed > 0 for each in obstacles], bool)
         self._centre_weights = robot.chain.centre_weights
@@ -42,8 +45,8 @@ class TruthMetrics:
         self._watts = robot.servo.stall_power / robot.servo.torque**2
         """Drive times torque, which stand for voltage and current, times this is a power."""
         self._clearance, self._count = math.inf, 0
-        self._touched: dict[str, float] = {}
-        """For each obstacle that was touched, when it first was."""
+        self._touched: dict[str, tuple[float, complex]] = {}
+        """For each obstacle that was touched, when it first was, and by a link at which place."""
 
     def add(self, backbone: Array, torques: Array, drives: Array) -> None:
         """Take in one tick of `SimulatedServos`. The arrays are kept, so they must not change."""
@@ -71,13 +74,14 @@ class TruthMetrics:
     def _cost_over(self, distance: float) -> float | None:
         return self._energy / (self._weight * distance) if distance else None
 
-    def touches(self) -> list[str]:
-        """A line for each obstacle that the body has touched."""
+    def warnings(self) -> list[str]:
+        """A line for each obstacle that the body has touched, and for each fall."""
         self._process_batch()
-        return [
-            f"the robot touched {name}, first at {time:.1f} s"
-            for name, time in sorted(self._touched.items(), key=lambda each: each[1])
-        ]
+        lines = []
+        for name, (time, at) in sorted(self._touched.items(), key=lambda each: each[1][0]):
+            where = f" near [{at.real:z.2f}, {at.imag:z.2f}]" if name == WALLS else ""
+            lines.append(f"the robot touched {name}{where}, first at {time:.1f} s")
+        return lines + self._falls.warnings()
 
     def _process_batch(self) -> None:
         if not self._ticks:
@@ -89,6 +93,7 @@ class TruthMetrics:
         previous = centres[:1] if self._centre is None else self._centre[None]
         steps = np.diff(centres, axis=0, prepend=previous)
         self._centre = centres[-1]
+        self._falls.add(centres)
         self._distance += float(np.linalg.norm(steps, axis=1).sum())
         self._max_height = max(self._max_height, float(centres[:, 2].max()))
         self._peak_torque = max(self._peak_torque, math.sqrt(squares.max()))
@@ -102,32 +107,37 @@ class TruthMetrics:
     def _update_clearance(self, backbones: Array) -> None:
         """Lower the least clearance, exactly for each link as seen from above.
 
+        A link that is above an obstacle is taken to be level, at the height of its lower end.
         Points are complex numbers, x + iy.
         """
         points = backbones[..., 0] + 1j * backbones[..., 1]
         middle = points.mean()
         spread = np.abs(points - middle).max()
         lower_bounds = _box_gaps((middle - self._centres) / self._turns, self._corners)
-        lower_bounds -= self._rounding + spread
+        lower_bounds -= self._rounding + self._radius + spread
         lower_bounds[self._is_moving] = -math.inf
         times = (self._count + np.arange(len(points))) * self._period
+        heights = np.minimum(backbones[:, :-1, 2], backbones[:, 1:, 2])
         for row in np.argsort(lower_bounds).tolist():
             if lower_bounds[row] >= max(self._clearance, 1e-9):
                 break
             obstacle, corner = self._obstacles[row], self._corners[row]
             offsets = (points - obstacle.place_at(times)[:, None]) / obstacle.turn
-            gaps = _box_gaps(offsets, corner).min(axis=1)
+            gaps = _box_gaps(offsets, corner)
+            gaps = np.minimum(gaps[:, :-1], gaps[:, 1:])
             # A link comes nearest to a box at one of its own ends, or at one of the box's corners.
             fronts, links = offsets[:, :-1], np.diff(offsets)
             for each in np.unique([corner, -corner, corner.conj(), -corner.conj()]):
                 shares = ((each - fronts) * links.conj()).real / (np.abs(links) ** 2 + 1e-18)
-                nearest = np.abs(fronts + shares.clip(0, 1) * links - each).min(axis=1)
-                gaps = np.minimum(gaps, nearest)
-            gaps -= self._rounding[row]
+                gaps = np.minimum(gaps, np.abs(fronts + shares.clip(0, 1) * links - each))
+            gaps, above = gaps - self._rounding[row], heights - obstacle.top
+            gaps = np.where(above > 0, np.hypot(np.maximum(gaps, 0), above), gaps) - self._radius
             self._clearance = min(self._clearance, float(gaps.min()))
             if gaps.min() <= 0:
-                first = float(times[(gaps <= 0).argmax()])
-                self._touched[obstacle.name] = min(self._touched.get(obstacle.name, first), first)
+                tick, link = np.argwhere(gaps <= 0)[0]
+                if times[tick] < self._touched.get(obstacle.name, (math.inf,))[0]:
+                    place = complex(points[tick, link : link + 2].mean())
+                    self._touched[obstacle.name] = float(times[tick]), place
 
 
 def _box_gaps(offsets: _Points, corners: _Points) -> Array:

@@ -46,11 +46,16 @@ def build_model(
     )
     servos = "".join(f'<position joint="joint{n}"/>' for n in range(1, robot.joints + 1))
     floor = "" if robot.skin else '<geom name="floor" type="plane" size="0 0 1"/>'
+    # Where sleep is enabled, MuJoCo stops placing the geoms that never move. With 17,000 walls
+    # that makes a step four times as quick. The robot itself never sleeps.
+    sleep = "enable" if world.map_ else "disable"
     # With the default impratio a correct grip creeps down a pole by 115 mm a minute.
     return mujoco.MjModel.from_xml_string(f"""
     <mujoco>
       <compiler angle="radian"/>
-      <option timestep="{timestep}" integrator="implicitfast" cone="elliptic" impratio="100"/>
+      <option timestep="{timestep}" integrator="implicitfast" cone="elliptic" impratio="100">
+        <flag sleep="{sleep}"/>
+      </option>
       <default>
         <geom friction="{world.friction}"/>
         <joint range="{-servo.range} {servo.range}" armature="{servo.inertia}"
@@ -97,6 +102,7 @@ def _chain(robot: Robot, world: World, seed: int) -> str:
     x = world.start.at[0] + robot.length / 2 * math.cos(facing)
     y = world.start.at[1] + robot.length / 2 * math.sin(facing)
     places = [f'pos="{x} {y} {_start_height(robot, world, seed)}" euler="0 0 {facing + math.pi}"']
+    places[0] += ' sleep="never"'
     places += [f'pos="{link.length} 0 0"' for link in links]
     joints = [_PLANAR_ROOT if robot.skin else "<freejoint/>"]
     for n, (x, y, z) in enumerate(joint_axes(robot), 1):

@@ -6,10 +6,11 @@ import mujoco
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.descriptions.parts import SCANNER_HEIGHT
 from ...core.descriptions.terrain import ground_height, smooth_slabs
 from ...core.descriptions.world import OBSTACLE_HEIGHT, World
 from ...core.messages import Scan
-from .scenery import SCANNED_GROUP, SCANNER_HEIGHT
+from .scenery import SCANNED_GROUP
 
 RANGE = 1.5
 PERIOD = 0.1

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
+from ...core.descriptions.parts import SCANNER_HEIGHT
 from ...core.descriptions.shapes import Shape
 from ...core.descriptions.terrain import Slab, ground_height
 
-SCANNER_HEIGHT = 0.08
-"""How far the scanner is above the head's axis, in m, so that it looks over kerbs and rubble."""
 SCANNED_GROUP = 1
 """The MuJoCo group of the shapes that the scanner can hit: not the floor, nor the robot."""
 

@@ -55,7 +55,7 @@ class Simulator(Driver):
         self._scanner = Scanner(
             world, self.model, self.data, np.random.default_rng([setup.seed, 1])
         )
-        self._scans = robot.sensors.scanner and robot.sensors.tracker != "none"
+        self._scans = robot.sensors.can_scan
         self._metrics = TruthMetrics(robot, shapes, setup.period)
         first, second = (self.model.site(f"backbone{n}").id for n in (0, 1))
         self._sites = self.data.site_xpos[first :: second - first][: robot.joints + 2]
@@ -130,7 +130,7 @@ class Simulator(Driver):
         return self._metrics.truth()
 
     def warnings(self) -> list[str]:
-        return self._metrics.touches()
+        return self._metrics.warnings()
 
     def _check_room(self) -> None:
         model, contacts = self.model, self.data.contact

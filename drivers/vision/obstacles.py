@@ -1,7 +1,7 @@
 """Segments obstacles from the floor, on a grid that all the cameras share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import OBSTACLE_HEIGHT, Mapping
 
 import numpy as np
 
@@ -23,7 +23,7 @@ _CIRCLE = np.array([(math.cos(a), math.sin(a)) for a in np.linspace(0, math.tau,
 
 
 class ObstacleFinder:
-    """Outlines whatever on the floor is neither the robot nor a mapped pole.
+    """Outlines whatever on the floor is neither the robot nor a mapped pole or wall.
 
     A cell is an obstacle if a camera sees something there, and none sees bare floor.
     """
@@ -49,7 +49,7 @@ class ObstacleFinder:
         }
         covered = {name: self._fill([outline]) for name, outline in outlines.items()}
         self._visible = {
-            name: covered[name] & ~self._fill(_hidden_by_poles(view, map))
+            name: covered[name] & ~self._fill(_hidden_floor(view, map))
             for name, view in projections.items()
         }
         self._sheets = self._fill([m.at + rig.floor.size * _CIRCLE for m in rig.floor.markers])
@@ -119,12 +119,17 @@ class ObstacleFinder:
         return self._origin + cells * self._cell
 
 
-def _hidden_by_poles(view: Projection, map: Map) -> list[Array]:
-    """The floor behind each mapped pole, which would otherwise pass for a long wall."""
-    below, z, outlines = view.position[:2], view.position[2], []
+def _hidden_floor(view: Projection, map: Map) -> list[Array]:
+    """The floor behind each mapped pole, wall or tall obstacle, which would pass for more of it."""
+    tall = [each for each in map.shapes if each.top > OBSTACLE_HEIGHT + 1e-6]
+    if map.floor_plan:
+        tall += map.floor_plan.walls_near(*view.disc())
+    solids = [(each.rims()[0, :, :2], each.top) for each in tall]
     for pole in map.poles.values():
-        foot = pole.at + (0.75 * pole.diameter + _POLE_MARGIN) * _CIRCLE
-        top = below + (foot - below) * z / max(z - 1.1 * pole.height, z / 20)
+        solids.append((pole.at + (0.75 * pole.diameter + _POLE_MARGIN) * _CIRCLE, pole.height))
+    below, z, outlines = view.position[:2], view.position[2], []
+    for foot, height in solids:
+        top = below + (foot - below) * z / max(z - 1.1 * height, z / 20)
         hull = cv2.convexHull(np.vstack([foot, top]).astype(np.float32))
         outlines.append(hull.reshape(-1, 2).astype(float))
     return outlines

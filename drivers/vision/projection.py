@@ -75,6 +75,11 @@ class Projection:
         """The (…, 2) points that (…, 2) pixels show, if those points are at this height."""
         return self.position[:2] + self.rays(pixels) * (self.position[2] - height)
 
+    def disc(self) -> tuple[tuple[float, float], float]:
+        """The point below the camera, and a radius about it that holds all its floor, in m."""
+        x, y = self.position[:2].tolist()
+        return (x, y), float(np.hypot(*(self.outline() - (x, y)).T).max())
+
     def outline(self) -> Array:
         """The edge of the floor that is both in the picture and trusted."""
         corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]) * 2 * self._centre

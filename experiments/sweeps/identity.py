@@ -30,6 +30,8 @@ class CellIdentity(NamedTuple):
         """`variants` are the cell's missions for each choice under `vary`."""
         sources = {name: source for each in variants for name, source in each.sources.items()}
         texts = [source.text for name, source in sources.items() if not _is_bundled(name)]
+        maps = [each.world.map_ for each in variants if each.world.map_]
+        texts += {each.model_dump_json(exclude={"file"}) for each in maps}
         return cls(_hash({_as_resolved(each.robot) for each in variants}), _hash(texts))
 
 

@@ -12,15 +12,16 @@ from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.diagnostics import Source
 from ...core.quantities import units
-from ...core.quantities.kinds import ANY, WORD, Kind
+from ...core.quantities.kinds import ANY, WORD, Kind, Point
 from ...core.quantities.parameters import parameters_of
-from ..parsing.descriptions import read_constant, read_description, read_settings
+from ..parsing.descriptions import read_constant, read_settings
 from ..parsing.document import YamlMap, YamlNode, YamlScalar, is_null, span_fields
 from ..parsing.keys import is_misspelt, match_file_keys, match_keys
 from ..parsing.overrides import Override, path_of, with_override
 from ..parsing.problems import MissionError, Problems
 from ..parsing.values import Binding, Scope, read_value
 from ..robots.loader import DEFAULT_ROBOT, read_robot, robot_argument
+from ..worlds.loader import WrittenWorld
 from .duration import DurationCheck
 from .expander import Expander
 from .flow import check_flow
@@ -46,7 +47,7 @@ MISSION_KEYS = {
     "time_limit": "When to give up, in mission time. Default: 10 min.",
     "include": "Files whose subtrees may be used. Paths start from this file's folder.",
     "estimators": "Tuning for each estimator.",
-    "world": "What the simulator builds. On a real robot it is the map.",
+    "world": "What the simulator builds, or a file of that. On a real robot it is the map.",
     "vary": "Parameters or dotted paths whose values are drawn when a seed is given.",
     "subtrees": "Named trees, which are called like leaves.",
     "tree": "The root node.",
@@ -70,15 +71,23 @@ class MissionBuilder:
         problems: Problems,
     ) -> None:
         self._recipe, self._extensions, self._problems = recipe, extensions, problems
-        self._robot_changes: list[tuple[list[str], Override]] = []
+        self._changes: dict[str, list[tuple[list[str], Override]]] = {"robot": [], "world": []}
         self._root = self._apply(overrides, root)
         pairs = match_file_keys(self._root, MISSION_KEYS, "a mission", problems)
         self.sections = {key: pair.value for key, pair in pairs.items()}
         signals = extensions.registry.signals()
-        self.scope = Scope(problems, signals, self._pole_names())
+        poles: list[str] = []
+        places: dict[str, Point] = {}
+        self.scope = Scope(problems, signals, poles, places=places)
         self.constants = replace(self.scope, only_constants=True)
         self._parameters = read_parameters(self.sections.get("params"), problems)
         self._bind_parameters()
+        # A parameter may name the world's file, so the world's own names come after those.
+        self._world = WrittenWorld(
+            self.sections.get("world"), self._changes["world"], self.constants, recipe.files
+        )
+        poles += self._world.names("poles")
+        places |= self._world.places()
         self._inputs, input_signals = read_inputs(self.sections.get("inputs"), self.constants)
         signals |= input_signals
         self.parts: tuple[NodeSpec | None, Robot | None, World | None] = None, None, None
@@ -92,12 +101,13 @@ class MissionBuilder:
         variables = self._read_variables()
         params = {name: self._value_of(each) for name, each in self._parameters.items()}
         robot = self._read_robot()
-        node = self.sections.get("world")
-        world = (node and read_description(World, node, self.constants, "world")) or World()
-        if robot is not None and isinstance(node, YamlMap):
-            check_world(world, node, robot, self.constants)
+        node, world = self._world.node, self._world.read(self._recipe.resolved_map)
+        if not self._world.is_whole:  # Each pole and place in the tree would be an error too.
+            self.parts = None, robot, None
+            return None
         if robot is not None:
-            warn_of_idle_values(self._root, world, robot, self._problems)
+            check_world(world, node, robot, self.constants)
+            warn_of_idle_values(self._root, node, world, robot, self._problems)
         staged = staged_inputs(node, self.constants)
         time_limit = self._setting("time_limit", TIME_LIMIT, 600.0)
         tree, sources = self._read_tree(robot, world, time_limit)
@@ -144,12 +154,12 @@ class MissionBuilder:
             return constant("", WORD, f"line {node.line}, column {node.column}")
 
     def _apply(self, overrides: Sequence[Override], root: YamlMap) -> YamlMap:
-        """The file with overrides in place. Those inside the robot wait until its file is read."""
+        """The file with overrides in place. Those inside the robot or world wait for its files."""
         for override in overrides:
             with self._problems.catching():
                 path = path_of(override.key, root, MISSION_KEYS)
-                if path[0] == "robot" and len(path) > 1:
-                    self._robot_changes.append((path[1:], override))
+                if path[0] in self._changes and len(path) > 1:
+                    self._changes[path[0]].append((path[1:], override))
                 elif isinstance(changed := with_override(root, path, override), YamlMap):
                     root = changed
         return root
@@ -158,11 +168,6 @@ class MissionBuilder:
         node = self.sections.get(key)
         value = None if node is None else read_constant(node, kind, self.constants, key)
         return default if value is None else value
-
-    def _pole_names(self) -> list[str]:
-        world = self.sections.get("world")
-        poles = world.get("poles") if isinstance(world, YamlMap) else None
-        return list(poles.value.pairs) if poles and isinstance(poles.value, YamlMap) else []
 
     def _bind_parameters(self) -> None:
         for name, parameter in self._parameters.items():
@@ -211,7 +216,7 @@ class MissionBuilder:
             node = YamlScalar(*span_fields(self._root), DEFAULT_ROBOT)
         with self._problems.catching():
             node = self.scope.trace(node)[0]
-            return read_robot(node, self._robot_changes, self._recipe.files, self._problems)
+            return read_robot(node, self._changes["robot"], self._recipe.files, self._problems)
         return None
 
     def _read_estimators(self) -> tuple[tuple[type[Estimator], Mapping[str, Any]], ...]:
@@ -253,7 +258,8 @@ class MissionBuilder:
         elif not is_misspelt("tree", root, MISSION_KEYS):
             problems.error(YamlScalar(*span_fields(root)[:3]), "a mission needs 'tree'")
         called = set(outliner.subtrees)
-        sources = {each.name: each for each in (*included_files, *(s.key.source for s in called))}
+        used = (*included_files, *self._world.sources, *(each.key.source for each in called))
+        sources = {each.name: each for each in used}
         for subtree in included + own:
             if subtree not in called:
                 outline = outliner.subtree(subtree, subtree.key)
@@ -267,5 +273,6 @@ class MissionBuilder:
                 subtree.parameters.values(), [subtree.tree or subtree.key, *defaults], problems
             )
         users: list[YamlNode] = [root, *(each.tree for each in included if each.tree)]
+        users += [self._world.node, *(override.value for _, override in self._changes["world"])]
         warn_of_unused(self._parameters.values(), users, problems)
         return tree, sources | {root.source.name: root.source}

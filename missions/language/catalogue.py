@@ -122,7 +122,9 @@ def _node_entry(name: str, kind: NodeType) -> Entry:
             )
             for each in kind.parameters.values()
         )
-        return Entry("Subtrees", name, kind.description, parameters=parameters)
+        return Entry(
+            "Subtrees", name, kind.description, parameters=parameters, shorthand=kind.shorthand
+        )
     if not issubclass(kind, Leaf):
         form = _COMPOSITE_FORMS.get(name, f"{name}: [NODE, …]")
         return Entry("Composites", name, own_help(kind), form)

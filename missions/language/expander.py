@@ -2,7 +2,6 @@
 
 import math
 from collections import ChainMap, Counter
-from collections.abc import Collection
 from dataclasses import replace
 
 from ...behaviors.expressions.expression import Expression, changing, constant
@@ -63,7 +62,9 @@ class Expander:
         self._read_modifiers(spec, outline, scope)
         inner, children, errors_before = scope, outline.children, self._problems.errors
         if isinstance(outline.type, SubtreeDefinition):
-            written = written_arguments(outline, outline.type.parameters, None, scope)
+            written = written_arguments(
+                outline, outline.type.parameters, outline.type.shorthand, scope
+            )
             inner = self._call(spec, written, outline.type, scope)
         elif outline.type is not None and issubclass(outline.type, Leaf):
             leaf = outline.type
@@ -197,9 +198,11 @@ class Expander:
             self._problems.add(Diagnostic(severity, message, span))
 
     def _is_invalid_pole(self, value: object, kind: Kind) -> bool:
-        """Whether a value names a pole that is declared, but too wrong to be on the map."""
-        poles: Collection[object] = self._scope.poles
-        return kind.form in ("pole", "place") and value in poles and value not in self._map.poles
+        """Whether a value names a pole or place that is declared, but too wrong to be mapped."""
+        if kind.form not in ("pole", "place") or not isinstance(value, str):
+            return False
+        is_declared = value in self._scope.poles or value in self._scope.places
+        return is_declared and value not in self._map.poles and value not in self._map.places
 
     def _call(
         self,

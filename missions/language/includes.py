@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable
 
 from ...behaviors.expressions.syntax import MAX_DEPTH
 from ...core.diagnostics import Source
-from ..parsing.document import YamlList, YamlNode, YamlScalar, is_null, read_document
+from ..parsing.document import YamlList, YamlMap, YamlNode, YamlScalar, is_null, read_document
 from ..parsing.files import Files, resolve_path
 from ..parsing.keys import describe, match_file_keys
-from ..parsing.problems import Problems
+from ..parsing.problems import Problems, error_at
+from ..worlds.loader import WORLD_KEYS
 from .outline import Outliner
 from .plugins import Plugin, load_plugins
 from .vocabulary import SubtreeDefinition, read_subtrees, vocabulary
@@ -42,8 +43,21 @@ def included_subtrees(
         if identity not in seen:
             seen.add(identity)
             root = read_document(source, problems)
+            if (
+                isinstance(root, YamlMap)
+                and not root.get("subtrees")
+                and any(map(root.get, WORLD_KEYS))
+            ):
+                advice = f"write world: {{extends: {entry.text}}}"
+                raise error_at(entry, f"include takes only subtrees. To use this world, {advice}")
             pairs = match_file_keys(root, keys, "an included file", problems)
             include_all(pairs["include"].value if "include" in pairs else None, [*chain, name])
+            if "world" in pairs:
+                problems.warn(
+                    entry,
+                    f"include takes only subtrees, so the world in '{entry.text}' is not used. To "
+                    "share a world, put its keys in a file, and write world: {extends: FILE}",
+                )
             if "subtrees" in pairs:
                 found.extend(read_subtrees(pairs["subtrees"].value, problems))
 

@@ -1,7 +1,7 @@
 """Loads a mission: finds its file, applies `vary` and `--set`, and checks the result."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,13 +12,14 @@ from ...behaviors.tree.spec import NodeSpec
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.diagnostics import Diagnostic, Source, Span
-from ...core.spelling import find_name, suggest
+from ...core.spelling import find_name, keyword, suggest
 from ..library import bundled
 from ..parsing.document import YamlMap, is_null, read_document
 from ..parsing.keys import describe
 from ..parsing.overrides import Override, Variation, read_setting, read_variations
 from ..parsing.problems import MissionError, Problems, error_at
-from .builder import MissionBuilder
+from ..worlds.loader import WORLD_KEYS
+from .builder import MISSION_KEYS, MissionBuilder
 from .mission import Mission, Recipe
 from .plugins import Plugin, load_plugins
 
@@ -80,6 +81,12 @@ def _recipe_of(
     return Recipe(locate(os.fspath(mission)), dict(settings or {}), robot_name, tuple(plugins))
 
 
+def is_world_file(keys: Collection[str]) -> bool:
+    """Whether a file with these keys has some of a world's, and none that only a mission has."""
+    has_mission_key = any(key in keys for key in MISSION_KEYS.keys() - {"version"})
+    return not has_mission_key and any(key in keys for key in WORLD_KEYS)
+
+
 def locate(name: str) -> str:
     """The path of a mission: the file itself, a bundled one, or the name with `.yaml` added."""
     missions = bundled("missions")
@@ -139,6 +146,9 @@ def _fill_in(
         raise error_at(tests.key, "this is a test file, not a mission. `serpenoid test` runs it")
     if (servo := root.get("servo")) and not root.get("tree"):
         raise error_at(servo.key, "this is a robot file, not a mission. Give it with --robot")
+    if is_world_file({keyword(key) for key in root.pairs}):
+        advice = f"A mission uses it with world: {Path(recipe.path).name}"
+        raise error_at(root, f"this is a world file, not a mission. {advice}")
     settings = [read_setting(key, value, problems) for key, value in recipe.settings.items()]
 
     def make_builder(varied: list[Override], problems: Problems) -> MissionBuilder:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ...behaviors.estimator import Estimator, Signal
 from ...behaviors.expressions.expression import Expression
 from ...behaviors.tree.spec import NodeSpec
+from ...core.descriptions.floor_plan import StoredMap
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.diagnostics import Diagnostic, Source
@@ -43,6 +44,8 @@ class Recipe:
     """A mission that is written inside another file, such as a test file's own tree."""
     resolved_robot: Robot | None = None
     """A robot to use as it is, such as a record's own. Settings and `vary` do not change it."""
+    resolved_map: StoredMap | None = None
+    """Likewise, a floor plan to use in place of the files that the world names."""
 
 
 @dataclass(frozen=True, eq=False)

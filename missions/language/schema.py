@@ -68,7 +68,7 @@ def mission_keys(entries: Sequence[Entry]) -> Schema:
     subtree = mapping(SUBTREE_KEYS, params=params, variables=table(of_kind(ANY)), tree=NODE)
     return mapping(
         MISSION_KEYS,
-        robot={"anyOf": [named_robot, _of_fields(fields_of(Robot))]},
+        robot={"anyOf": [named_robot, robot_keys()]},
         params=params,
         variables=table(of_kind(ANY)),
         inputs=params,
@@ -76,11 +76,42 @@ def mission_keys(entries: Sequence[Entry]) -> Schema:
         time_limit=of_kind(TIME_LIMIT),
         include={"type": ["array", "string"], "items": {"type": "string"}},
         estimators={"type": ["object", "null"], "properties": tunings},
-        world=_of_fields(fields_of(World)),
+        world={"anyOf": [{"type": "string"}, world_keys()]},
         vary=table(mapping(VARY_KEYS, between={"type": "array"}, one_of={"type": "array"})),
         subtrees=table(subtree | {"required": ["tree"]}),
         tree=NODE,
     )
+
+
+def robot_keys() -> Schema:
+    """The schema of a robot's keys."""
+    return _extendable(Robot, "A bundled robot or a file to begin with. Mappings are merged.")
+
+
+def world_keys() -> Schema:
+    """The schema of a world's keys."""
+    return _extendable(World, "A world file to begin with. Mappings are merged, and lists joined.")
+
+
+def _extendable(description: type, summary: str) -> Schema:
+    """A description's keys and `extends`, beside which no key is required, at any depth."""
+    whole = _of_fields(fields_of(description)) | {"description": own_help(description)}
+    whole["properties"]["extends"] = {"type": ["string", "null"], "description": summary}
+    alone = whole | {"additionalProperties": True}
+    return _partial(whole) | {"if": {"not": {"required": ["extends"]}}, "then": alone}
+
+
+def _partial(schema: Any) -> Any:
+    """A schema with nothing required, except in the items of lists, which are never merged."""
+    if isinstance(schema, list):
+        return [_partial(each) for each in schema]
+    if not isinstance(schema, dict):
+        return schema
+    return {
+        key: value if key == "items" else _partial(value)
+        for key, value in schema.items()
+        if key != "required"
+    }
 
 
 def mapping(keys: Mapping[str, str], **schemas: Schema) -> Schema:

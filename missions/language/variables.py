@@ -36,7 +36,7 @@ def read_variables(
 def _first_value(node: YamlNode | None, kind: Kind, scope: Scope, name: str) -> Expression:
     """A first value, which sets the type unless one is declared. One that is wrong is unknown."""
     text = node.text if isinstance(node, YamlScalar) else ""
-    if kind == ANY and text.lower() in BOOLEAN_WORDS and text not in scope.poles:
+    if kind == ANY and text.lower() in BOOLEAN_WORDS and text not in (*scope.poles, *scope.places):
         kind = BOOLEAN
     with scope.problems.catching():
         if node is not None:
@@ -83,7 +83,9 @@ def read_input(key: YamlScalar, node: YamlNode, scope: Scope) -> tuple[str, Any]
     if name is None:
         hint = suggest(key.text, signals, "inputs")
         raise error_at(key, f"there is no input '{key.text}'.{hint}")
-    constants = Scope(scope.problems, {}, scope.poles, scope.references, only_constants=True)
+    constants = Scope(
+        scope.problems, {}, scope.poles, scope.references, only_constants=True, places=scope.places
+    )
     return name, read_value(node, signals[name].kind, constants, name).value
 
 

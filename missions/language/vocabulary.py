@@ -38,6 +38,12 @@ class SubtreeDefinition:
     def name(self) -> str:
         return self.key.text
 
+    @property
+    def shorthand(self) -> str | None:
+        """Its only required parameter, whose value may be written in place of the mapping."""
+        required = [name for name, each in self.parameters.items() if each.required]
+        return required[0] if len(required) == 1 else None
+
 
 NodeType = type[Node] | type[Leaf] | SubtreeDefinition
 

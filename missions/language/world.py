@@ -2,6 +2,7 @@
 
 import math
 
+from ...core.descriptions.parts import SCANNER_HEIGHT
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
 from ...core.quantities.kinds import ANY, LENGTH, WORD, Duration, show
@@ -19,7 +20,8 @@ from .variables import read_input
 def check_world(world: World, written: YamlMap, robot: Robot, scope: Scope) -> None:
     """Report a start or an event that does not suit this robot. `written` is the world's YAML."""
     _check_limp_joints(written, robot, scope)
-    entry = written.get("start") or next(iter(written.pairs.values()), None)
+    _warn_of_unseen(world, written, robot, scope.problems)
+    entry = written.get("start") or written.get("map") or next(iter(written.pairs.values()), None)
     if entry is None:
         return
     if world.start.pole is not None and not robot.can_sidewind:
@@ -33,9 +35,36 @@ def check_world(world: World, written: YamlMap, robot: Robot, scope: Scope) -> N
             f"the simulated robot, {show(robot.length, LENGTH)} long, would start inside {name}. "
             "Move it, or change start.at or start.facing",
         )
+    elif world.start.pole is None and (name := world.map().obstacle_at(world.start.at)):
+        scope.problems.warn(entry.key, f"the start is inside {name}, which paths keep out of")
 
 
-def warn_of_idle_values(root: YamlMap, world: World, robot: Robot, problems: Problems) -> None:
+def _warn_of_unseen(world: World, written: YamlMap, robot: Robot, problems: Problems) -> None:
+    """Warn of what is neither on the map nor within the simulated robot's senses."""
+    hidden = {n: each for n, each in enumerate(world.obstacles) if each.hidden or each.moves}
+    paths: list[tuple[str | int, ...]] = [("obstacles", number) for number in hidden]
+    paths += [("map", "hidden")] if world.map_ and world.map_.hidden else []
+    if paths and not robot.sensors.can_scan:
+        why = "its scanner gives nothing without a tracker"
+        problems.warn(
+            key_at(written, paths[0]) or written,
+            f"the simulated {robot.name} is blind, so it cannot avoid what is hidden or moves: "
+            + (why if robot.sensors.scanner else "it has no scanner"),
+        )
+        return
+    beam = robot.link.radius + SCANNER_HEIGHT
+    for number, obstacle in hidden.items():
+        if obstacle.full_height <= beam:
+            problems.warn(
+                key_at(written, ("obstacles", number, "height")) or written,
+                f"the simulated scanner is {show(beam, LENGTH)} above the floor, so it looks over "
+                f"{obstacle.name}, which is not on the map",
+            )
+
+
+def warn_of_idle_values(
+    root: YamlMap, written: YamlMap, world: World, robot: Robot, problems: Problems
+) -> None:
     """Warn of each value of a mission's world that has no effect on this robot."""
     idle: dict[tuple[str | int, ...], str] = {}
     skin = robot.skin and f"the skin of {robot.name} replaces it. Change robot.skin"
@@ -51,7 +80,7 @@ def warn_of_idle_values(root: YamlMap, world: World, robot: Robot, problems: Pro
         elif event.kind == "blackout" and robot.sensors.tracker == "none":
             idle["world", "events", number, "kind"] = f"{robot.name} has no tracker"
     for path, why in idle.items():
-        if key := key_at(root, path):
+        if key := key_at(written, path[1:]) if path[0] == "world" else key_at(root, path):
             problems.warn(
                 key, f"{'.'.join(map(str, path)).removeprefix('vary.')} has no effect: {why}"
             )
@@ -92,7 +121,8 @@ def _obstacle_at_start(world: World, robot: Robot) -> str | None:
     (x, y), facing = world.start.at, world.start.facing
     offsets = [robot.length * (n / (2 * robot.joints) - 0.5) for n in range(2 * robot.joints + 1)]
     body = [(x + along * math.cos(facing), y + along * math.sin(facing)) for along in offsets]
-    for shape in world.shapes():
+    walls = world.map_.plan.walls_near((x, y), robot.length) if world.map_ else []
+    for shape in world.solids() + walls:
         if shape.gap((x, y)) > robot.length:
             continue
         # The upper sections of a pole may be thicker than its foot.

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...behaviors.estimator import Signal
-from ...behaviors.expressions.compiler import compile_expression
+from ...behaviors.expressions.compiler import compile_expression, named_place
 from ...behaviors.expressions.expression import (
     Expression,
     changing,
@@ -19,7 +19,16 @@ from ...behaviors.expressions.expression import (
 from ...behaviors.expressions.sustained import Sustained
 from ...behaviors.expressions.syntax import MAX_DEPTH, NAME_PATTERN, ExpressionError
 from ...core.diagnostics import Diagnostic
-from ...core.quantities.kinds import ANY, BARE_NUMBER, LENGTH, WORD, Kind, show
+from ...core.quantities.kinds import (
+    ANY,
+    BARE_NUMBER,
+    LENGTH,
+    WORD,
+    Kind,
+    Point,
+    no_such_place,
+    show,
+)
 from ...core.spelling import find_name, suggest
 from .document import MAX_VALUES, YamlList, YamlMap, YamlNode, YamlScalar, is_null
 from .keys import describe
@@ -113,6 +122,7 @@ class Scope:
     only_constants: bool = False
     timers: list[Sustained] = field(default_factory=list)
     """Each use of `sustained`. All the scopes of a mission share one list."""
+    places: Mapping[str, Point] = field(default_factory=dict)
 
     def extended(self, bindings: dict[str, Binding]) -> "Scope":
         """A new scope in which `bindings` hide any outer names that are the same."""
@@ -250,8 +260,8 @@ def _read_scalar(node: YamlScalar, kind: Kind, scope: Scope) -> Expression:
     text = node.text
     if kind.form == "text":
         return _read_text(node, scope)
-    if kind.form in ("pole", "place") and (pole := find_name(text, scope.poles)):
-        return constant(text, Kind("pole"), pole)
+    if named := named_place(text, kind, scope):
+        return named
     if kind.form in ("point", "place") and (found := _POINT_WITHOUT_BRACKETS.fullmatch(text)):
         raise ExpressionError(f"write a point as [{found[1]}]", 0, len(text))
     # An input, or any other signal, may be a place or a word.
@@ -260,8 +270,9 @@ def _read_scalar(node: YamlScalar, kind: Kind, scope: Scope) -> Expression:
         if kind.form == "word":
             return constant(text, WORD, find_name(text, kind.choices) or text)
         if kind.form == "pole" or (kind.form == "place" and not text.startswith("[")):
-            hint = suggest(text, scope.poles, "poles")
-            raise ExpressionError(f"there is no pole '{text}'.{hint}", 0, len(text))
+            raise ExpressionError(
+                no_such_place(text, kind, scope.poles, scope.places), 0, len(text)
+            )
     if text[1:] in scope.references and text.startswith("$"):
         return scope.refer(text[1:], kind, 0, len(text))
     try:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...behaviors.context import Context
 from ...behaviors.teleoperation import OperatorCommand
+from ...core.descriptions.floor_plan import StoredMap
 from ...core.descriptions.robot import Robot
 from ..language.loader import prepare
 from ..language.mission import Mission, Recipe
@@ -31,8 +32,8 @@ def recorded_mission(
 ) -> Mission:
     """The mission of a record, with its settings and its seed. Raises MissionError.
 
-    Its text comes from the record, as does its robot unless another is named. No plugin is loaded
-    but those given.
+    Its text and its map come from the record, as does its robot unless another is named. No plugin
+    is loaded but those given.
     """
     header = record.mission
     sources = {
@@ -42,6 +43,8 @@ def recorded_mission(
     for plugin in plugins:  # Code comes from the disk alone, whatever a record holds.
         sources.pop(os.path.normpath(str(plugin)), None)
     recipe = Recipe(path, header["settings"], robot, tuple(plugins), Files(sources))
+    if stored := header["world"].get("map"):
+        recipe = replace(recipe, resolved_map=StoredMap.model_validate(stored))
     if robot is None:
         own = Robot.model_validate(header["robot"])
         recipe = replace(recipe, robot=header.get("robot_option"), resolved_robot=own)

@@ -98,16 +98,18 @@ def constant_points(mission: Mission) -> Iterator[Point]:
     for spec in mission.tree.walk():
         for argument in spec.arguments.values():
             if argument.is_constant:
-                yield from _points_in(argument.value)
+                yield from _points_in(argument.value, mission.world.places)
 
 
-def _points_in(value: object) -> Iterator[Point]:
+def _points_in(value: object, places: Mapping[str, Point]) -> Iterator[Point]:
     match value:
         case (float() | int() as x, float() | int() as y):
             yield x, y
+        case str() if value in places:
+            yield places[value]
         case tuple() | list():
             for item in value:
-                yield from _points_in(item)
+                yield from _points_in(item, places)
 
 
 def _span_of(spec: NodeSpec, mission: Mission) -> Span:

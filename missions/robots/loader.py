@@ -12,6 +12,7 @@ from ...core.descriptions.calibration import Calibration
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.servo import Servo
 from ...core.diagnostics import Source, Span
+from ...core.quantities.parameters import parameters_of
 from ...core.spelling import find_name, keyword, suggest
 from ..library import bundled
 from ..parsing.descriptions import read_description, spelt_out
@@ -26,7 +27,8 @@ from ..parsing.document import (
     span_fields,
 )
 from ..parsing.files import Files, resolve_path
-from ..parsing.keys import describe, key_at
+from ..parsing.keys import describe, key_at, match_file_keys
+from ..parsing.merging import check_no_cycle, without
 from ..parsing.overrides import Override, read_setting, with_override
 from ..parsing.problems import Problems, error_at
 from ..parsing.values import Scope
@@ -39,6 +41,7 @@ Changes = Sequence[tuple[list[str], Override]]
 
 XML_SUFFIXES = (".urdf", ".xacro", ".mjcf", ".xml", ".sdf")
 DEFAULT_ROBOT = "modsnake16"
+_NOT_BODY = ("name", "description", "sensors")
 RECALIBRATE = "To fit them, run serpenoid calibrate on its file"
 
 
@@ -84,39 +87,90 @@ def read_robot(
     `node` is a name, a path or the description itself, and each change has a path within the robot.
     Gaits that were calibrated on another body are dropped, with a warning.
     """
-    name = "robot"
-    if isinstance(node, YamlScalar):
-        (path, arguments), source = split_arguments(node.text), robot_source(node, files)
-        name = Path(path).stem
-        if is_xml(source):
-            from .importer import Importer  # Most missions need no XML parser.
-
-            importer = Importer(source, arguments, files, problems)
-            node = _import(importer, changes, problems, [] if guesses is None else guesses)
-        elif arguments:
-            raise error_at(node, "NAME:=VALUE is for a xacro file. Use --set robot.KEY=VALUE")
-        else:
-            node = read_document(source, problems)
-    elif not isinstance(node, YamlMap):
+    if isinstance(node, YamlList):
         raise error_at(node, f"robot must be a name, a path or a mapping, not {describe(node)}")
+    entry = node.get("extends") if isinstance(node, YamlMap) else None
+    name = Path(split_arguments(getattr(entry.value if entry else node, "text", "robot"))[0]).stem
+    node, changes = _written(node, changes, files, problems, [] if guesses is None else guesses)
     robot = _read(node, changes, problems)
     if robot is not None and (mismatch := _calibration_mismatch(robot)):
         body_changes = [change for change in changes if change[0][0] != "gaits"]
-        problems.warn(body_changes[0][1].key if body_changes else _gaits_key(node), mismatch)
+        blamed = [each.key for path, each in body_changes if keyword(path[0]) not in _NOT_BODY]
+        problems.warn(blamed[0] if blamed else _gaits_key(node), mismatch)
         robot = robot.model_copy(update={"gaits": Calibration()})
         if len(body_changes) < len(changes):  # Gait settings from the command line still count.
             key = _gaits_key(node)
             emptied = Override(YamlScalar(*span_fields(key), "gaits"), YamlMap(*span_fields(key)))
-            robot = _read(node, [(["gaits"], emptied), *changes], problems)
+            kept = [change for change in changes if not _is_calibration(change[1].value)]
+            robot = _read(node, [(["gaits"], emptied), *kept], problems)
     if robot is not None:
         _warn_of_idle_values(robot, node, changes, problems)
         if (link := robot.link).length > 2 or link.radius > 0.5 or link.mass > 30:
             size = f"{link.length:g} m long, {link.radius:g} m in radius and {link.mass:g} kg"
-            where = key_at(node, ("link",)) or key_at(node, ("links",)) or node
+            keys = [each.key for path, each in changes if keyword(path[0]) in ("link", "links")]
+            where = (
+                next(iter(keys), None)
+                or key_at(node, ("link",))
+                or key_at(node, ("links",))
+                or node
+            )
             problems.warn(where, f"each link is {size}. A bare number is in metres or kilograms")
     if robot is not None and "name" not in robot.model_fields_set:
         return robot.model_copy(update={"name": name})
     return robot
+
+
+def _written(
+    node: YamlNode, changes: Changes, files: Files, problems: Problems, guesses: list[str]
+) -> tuple[YamlNode, Changes]:
+    """The YAML of the robot at the end of a chain of `extends`, and all the changes to it.
+
+    A robot that extends another is a list of changes, as `--set` is. They follow the same rules.
+    """
+    bases = [override.value for path, override in changes if keyword(path[0]) == "extends"]
+    changes = [change for change in changes if keyword(change[0][0]) != "extends"]
+    chain: list[Source] = []
+    is_file = isinstance(node, YamlScalar)
+    while True:
+        if isinstance(node, YamlScalar):
+            arguments, source = split_arguments(node.text)[1], robot_source(node, files)
+            check_no_cycle(chain, source, node)
+            chain.append(source)
+            if is_xml(source):
+                from .importer import Importer  # Most missions need no XML parser.
+
+                importer = Importer(source, arguments, files, problems)
+                node = _import(importer, changes, problems, guesses)
+            elif arguments:
+                raise error_at(node, "NAME:=VALUE is for a xacro file. Use --set robot.KEY=VALUE")
+            else:
+                node = read_document(source, problems)
+        if not isinstance(node, YamlMap):
+            return node, changes
+        entry, own = node.get("extends"), without(node, "extends")
+        base, bases = bases[-1] if bases else entry and entry.value, []
+        if base is None or is_null(base):
+            # A file is named after itself, and not after the robot that it extends.
+            return without(own, "name") if is_file and len(chain) > 1 else own, changes
+        if not isinstance(base, YamlScalar):
+            raise error_at(base, f"extends needs a robot's name or path, not {describe(base)}")
+        pairs = match_file_keys(own, parameters_of(Robot), "a robot", problems)
+        node, changes = base, [*_as_changes(pairs, []), *changes]
+
+
+def _as_changes(pairs: Mapping[str, Pair], above: list[str]) -> Changes:
+    """Each value of a mapping as a change. A whole calibration replaces the one before it."""
+    changes: list[tuple[list[str], Override]] = []
+    for name, (key, value) in pairs.items():
+        if isinstance(value, YamlMap) and not _is_calibration(value):
+            changes += _as_changes(value.pairs, [*above, name])
+        elif not (isinstance(value, YamlScalar) and not value.text and value.is_plain):
+            changes.append(([*above, name], Override(key, value)))
+    return changes
+
+
+def _is_calibration(node: YamlNode) -> bool:
+    return isinstance(node, YamlMap) and node.get("fitted_to") is not None
 
 
 def robot_source(name: YamlScalar, files: Files) -> Source:
@@ -152,6 +206,8 @@ def _import(
 def _read(node: YamlNode, changes: Changes, problems: Problems) -> Robot | None:
     for path, override in changes:
         node = _with_change(node, path, override)
+        if override.key.source.name != "--set":
+            node = _with_keys_at(node, path, override.key)
     return read_description(Robot, node, Scope(problems), "a robot", is_file=True)
 
 
@@ -173,6 +229,14 @@ def _with_change(node: YamlNode, path: list[str], override: Override) -> YamlNod
         pairs[other] = Pair(pairs[other].key, replace(links, items=items))
         return replace(node, pairs=pairs)
     return with_override(replace(node, pairs=pairs), path, override, "robot")
+
+
+def _with_keys_at(node: YamlNode, path: list[str], key: YamlScalar) -> YamlNode:
+    """Move the keys along a path to where it was changed, so that errors are shown there."""
+    if not (path and isinstance(node, YamlMap) and (name := find_name(path[0], node.pairs))):
+        return node
+    inner = _with_keys_at(node.pairs[name].value, path[1:], key)
+    return replace(node, pairs=node.pairs | {name: Pair(replace(key, text=name), inner)})
 
 
 def _is_cross(link: YamlNode) -> bool:

@@ -26,6 +26,7 @@ def overview(robot: Robot) -> dict[str, Any]:
         objections[name] = objections[name] or (
             f"{robot.name} is too short or too weak, or bends too little, to climb any pole"
         )
+    working = {"feedback": robot.has_feedback, "scanner": robot.sensors.can_scan}
     chain = robot.chain
     links = robot.links or [link for link in chain.links if link.length]
     return {
@@ -41,7 +42,7 @@ def overview(robot: Robot) -> dict[str, Any]:
         "signs": robot.joint_signs.astype(int).tolist(),
         "joint_names": robot.joint_names and list(robot.joint_names),
         "is_calibrated": robot.gaits.fitted_to is not None,
-        "sensors": robot.sensors.model_dump() | {"feedback": robot.has_feedback},
+        "sensors": robot.sensors.model_dump() | working,
         "gaits": [name for name, why in objections.items() if why is None],
         "unsuited": {name: why for name, why in objections.items() if why is not None},
         "steering_doubt": steering_warning(robot),

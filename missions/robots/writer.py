@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
@@ -11,7 +12,10 @@ from ...core.diagnostics import Source
 from ...core.quantities.kinds import Kind
 from ...core.quantities.parameters import parameters_of
 from ...core.quantities.units import si_symbol
+from ...core.spelling import find_name
+from ..library import bundled
 from ..parsing.document import YamlMap, read_document
+from ..parsing.files import resolve_path
 from ..parsing.problems import Problems
 from .loader import is_xml
 
@@ -19,12 +23,16 @@ _MAX_INLINE_WIDTH = 92
 _GAIT_DIGITS = 3
 
 
-def robot_text(robot: Robot, original: Source | None = None, section: str = "gaits") -> str:
+def robot_text(
+    robot: Robot, original: Source | None = None, section: str = "gaits", out: Path | None = None
+) -> str:
     """The text of a robot file.
 
     With the `original` robot file, only one `section` changes, so comments and units are kept.
+    `out` is where the text will be written.
     """
-    kept = _around(original, section) if original and not is_xml(original) else None
+    is_kept = original and not is_xml(original) and not (out and _loses_base(original, out))
+    kept = _around(original, section) if original and is_kept else None
     if kept is None:
         return "".join(f"{line}\n" for line in _lines(robot))
     before, after = kept
@@ -33,6 +41,17 @@ def robot_text(robot: Robot, original: Source | None = None, section: str = "gai
     inner = _lines(getattr(robot, section), _GAIT_DIGITS if section == "gaits" else 6)
     lines = (*before, f"{section}:", *(f"  {line}" for line in inner), *after)
     return "\n".join(("\n".join(lines).rstrip(), *name, ""))
+
+
+def _loses_base(source: Source, out: Path) -> bool:
+    """Whether the path after a robot file's `extends` would lead elsewhere from the file `out`."""
+    root = read_document(source, Problems())
+    entry = root.get("extends") if isinstance(root, YamlMap) else None
+    base = getattr(entry.value, "text", "") if entry else ""
+    if not base or find_name(base, bundled("robots")):
+        return False
+    path = Path(resolve_path(source, base)).resolve()
+    return path != (out.parent / base).resolve() or path == out.resolve()
 
 
 def _around(source: Source, section: str) -> tuple[list[str], list[str]] | None:

@@ -26,7 +26,7 @@ _MAX_PER_TICK = 100
 def parse_input(mission: Mission, name: Any, value: Any) -> tuple[str, Any]:
     """An input's own name, and a value or its text as that input's type. Raises ValueError."""
     problems = Problems()
-    scope = Scope(problems, mission.signals, mission.scope.poles)
+    scope = Scope(problems, mission.signals, mission.scope.poles, places=mission.scope.places)
     try:
         with problems.collecting():
             setting = read_setting(str(name), value, problems)

@@ -48,6 +48,7 @@ export function evaluate([operator, ...operands], run, time) {
 }
 
 function distanceTo(run, x, y, place) {
-  const point = typeof place === "string" ? run.mission.world.poles[place]?.at : place;
+  const { poles, places } = run.mission.world;
+  const point = typeof place === "string" ? (poles[place]?.at ?? places[place]) : place;
   return point?.length === 2 ? Math.hypot(point[0] - x, point[1] - y) : null;
 }

@@ -2,6 +2,7 @@
 
 import { colour } from "../canvas.js";
 import { lengthOf } from "../data/chain.js";
+import { FloorPlan } from "../data/floor_plan.js";
 import { World } from "../data/world.js";
 import { Switcher } from "../panels/switcher.js";
 import { rowsOf } from "./pen.js";
@@ -21,14 +22,17 @@ export class Scene {
   constructor(player) {
     Object.assign(this, { player, element: document.getElementById("views") });
     this.world = new World(player.run.mission);
-    const { world, robot } = player.run.mission;
+    const { world, robot, floor_plan, keep_out } = player.run.mission;
+    this.plan = floor_plan && new FloorPlan(floor_plan);
     this.length = lengthOf(robot);
-    for (const shape of this.world.shapes) {
+    for (const shape of this.world.shapes.concat(this.plan?.shapes ?? [])) {
       for (const [x, y] of shape.rim())
         for (const share of [0, 1])
           this.#include([x + share * shape.travel[0], y + share * shape.travel[1]], 0);
     }
     for (const { at } of Object.values(world.poles)) this.#include(at, this.length / 3);
+    for (const at of [...Object.values(world.places), ...keep_out.flat()])
+      this.#include(at, this.length / 3);
 
     // An operator needs floor to click on and to drive over, beyond where the robot has been.
     const { nodes, isLive, mission } = player.run;

@@ -1,0 +1,1 @@
+"""World files, and the floor plans that they name."""
