@@ -14,10 +14,11 @@ import pytest
 import yaml
 
 from serpenoid.missions.language.builder import MISSION_KEYS
+from serpenoid.missions.language.loader import is_world_file
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-PLAYED = ("tutorial.md", "recipes.md", "write-and-test-a-leaf.md", "commands.md")
+PLAYED = ("tutorial.md", "recipes.md", "write-and-test-a-leaf.md", "commands.md", "floor-plan.md")
 MAST = {"poles": {"mast": {"at": [3, 0], "diameter": "10 cm", "height": "2 m"}}}
 
 
@@ -29,6 +30,8 @@ def as_whole_file(text):
     """A node, a list of nodes or some sections of a mission, made into a mission."""
     data = yaml.safe_load(text)
     if isinstance(data, dict) and data.keys() & {"tree", "tests", "joints", "links", "servos"}:
+        return text
+    if isinstance(data, dict) and is_world_file(data):
         return text
     if isinstance(data, dict) and data.keys() <= MISSION_KEYS.keys():
         return yaml.safe_dump({"world": MAST, "tree": "succeed"} | data)

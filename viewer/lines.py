@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from ..core.arrays import Array
 from ..core.descriptions.floor_plan import StoredMap, rectangles
-from ..core.descriptions.obstacles import WALL_HEIGHT
 from ..core.descriptions.shapes import Shape
 from ..core.descriptions.world import World
 from ..missions.records.format import Json, Message, encode
@@ -101,7 +100,6 @@ def _shape_json(shape: Shape) -> Json:
 def _plan_json(stored: StoredMap) -> Json:
     """A floor plan as rectangles of cells, which take a tenth of the room of shapes."""
     return stored.model_dump(exclude={"cells"}) | {
-        "height": WALL_HEIGHT,
         "walls": stored.plan.boxes.ravel(),
         "unknown": rectangles(stored.plan.unknown).ravel(),
     }

@@ -1,13 +1,13 @@
 """Segments obstacles from the floor, on a grid that all the cameras share."""
 
 import math
-from collections.abc import OBSTACLE_HEIGHT, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.descriptions.robot import Robot
-from ...core.descriptions.world import Map
+from ...core.descriptions.world import OBSTACLE_HEIGHT, Map
 from .description import CameraRig
 from .opencv import cv2
 from .projection import Picture, Projection, at_height, to_int

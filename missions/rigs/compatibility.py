@@ -1,7 +1,7 @@
 """Checks that a rig can run a mission, before anything is opened."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 from ...behaviors.tree.spec import NodeSpec

@@ -519,3 +519,17 @@ def test_a_long_wall_hides_the_body_only_if_it_is_in_front(replay, record_of, at
     page = replay(record_of(f"world: {{obstacles: [{wall}]}}\ntree: {{wait: 0.1 s}}"))
     drawn(page)
     assert (find_colour(page, ".view:nth-child(2) canvas", "head")[0] == 0) == is_hidden
+
+
+def test_a_floor_plan_is_drawn_where_it_is(record_of, replay, tmp_path):
+    """The walls are the picture's upper left and lower right quarters."""
+    cv2.imwrite(str(tmp_path / "plan.png"), np.uint8([[0, 255], [255, 0]]))
+    plan = "map: {file: plan.png, resolution: 5 m, origin: [-5, -5]}"
+    more = "places: {dock: [1, 4]}, keep_out: [{at: [-1, -4], radius: 0.3}]"
+    page = replay(record_of(f"world: {{{plan}, {more}}}\ntree: {{wait: 0.2 s}}"))
+    drawn(page)
+    shot = page.locator(".view canvas").first.screenshot()
+    picture = cv2.imdecode(np.frombuffer(shot, np.uint8), cv2.IMREAD_GRAYSCALE)
+    y, x = np.array(picture.shape) // 2
+    is_dark = picture[y - 90 : y + 91 : 180, x - 90 : x + 91 : 180] < 128
+    assert is_dark.tolist() == [[True, False], [False, True]]

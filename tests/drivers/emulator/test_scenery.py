@@ -1,10 +1,15 @@
 """Terrain, turned boxes and moving obstacles in the emulator's pictures."""
 
+from types import SimpleNamespace
+
+import cv2
 import numpy as np
 
 from serpenoid.core import World
 from serpenoid.drivers.emulator.camera_layout import lay_out
 from serpenoid.drivers.emulator.renderer import Renderer
+from serpenoid.drivers.vision.description import Obstacles
+from serpenoid.drivers.vision.obstacles import ObstacleFinder
 from serpenoid.drivers.vision.projection import Projection
 from serpenoid.drivers.vision.survey import find_floor_markers, marker_errors
 from serpenoid.missions import load
@@ -46,3 +51,18 @@ def test_floor_markers_at_the_pictures_edge_are_found_where_they_are():
     pixels = find_floor_markers(renderer.expose(renderer.bare_floor), layout.floor)
     errors = marker_errors(Projection(layout.lenses["west"]), pixels, layout.floor)
     assert (len(errors), max(errors.values()) < 0.005) == (12, True)
+
+
+def test_a_floor_plans_wall_is_painted_and_is_not_found_again(mission, tmp_path):
+    cv2.imwrite(str(tmp_path / "plan.png"), np.uint8([[0, 255, 255]] * 20))
+    plan = "{file: plan.png, resolution: 10 cm, origin: [1, -1]}"
+    world = mission(f"world: {{map: {plan}}}\ntree: {{wait: 1 s}}").world
+    layout = lay_out(ROBOT, world, [], seed=0)
+    views = {name: Projection(lens) for name, lens in layout.lenses.items()}
+    pictures = {name: Renderer(layout, name, ROBOT, world, 0).paint(BODY) for name in views}
+    rig = SimpleNamespace(obstacles=Obstacles(), floor=layout.floor)
+    told, untold = (
+        ObstacleFinder(views, rig, ROBOT, map).find(pictures, BODY[:, :2])
+        for map in (world.map(), World().map())
+    )
+    assert len(told) == 0 and np.abs(untold[:, 0] - 1.05).max() < 0.3

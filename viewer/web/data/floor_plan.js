@@ -2,9 +2,12 @@
 
 import { Shape } from "./world.js";
 
+/** Walls are drawn cut away at this height in m. At their full height they would fill the view. */
+const CUT = 0.15;
+
 export class FloorPlan {
   /** `walls` and `unknown` hold four numbers for each rectangle: two corners, in cells. */
-  constructor({ origin, angle, resolution, hidden, height, walls, unknown }) {
+  constructor({ origin, angle, resolution, hidden, walls, unknown }) {
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
     const frame = new DOMMatrix([cos, sin, -sin, cos, ...origin]).scale(resolution);
     const place = (column, row) => {
@@ -20,8 +23,8 @@ export class FloorPlan {
       ([x0, y0, x1, y1]) =>
         new Shape({
           form: "box",
-          centre: [...place((x0 + x1) / 2, (y0 + y1) / 2), height / 2],
-          half_sizes: [((x1 - x0) * resolution) / 2, ((y1 - y0) * resolution) / 2, height / 2],
+          centre: [...place((x0 + x1) / 2, (y0 + y1) / 2), CUT / 2],
+          half_sizes: [((x1 - x0) * resolution) / 2, ((y1 - y0) * resolution) / 2, CUT / 2],
           x_axis: [cos, sin, 0],
           is_hidden: hidden,
         }),
