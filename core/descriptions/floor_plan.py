@@ -171,10 +171,10 @@ class StoredMap(Description):
     @property
     def plan(self) -> FloorPlan:
         """Its cells, unpacked and placed in the world."""
-        return _plan_of(self.cells, self.resolution, self.origin, self.angle)
+        return _plan_of(self)  # pyright: ignore[reportArgumentType]  (it is frozen, so hashable)
 
 
 @lru_cache(maxsize=2)
-def _plan_of(cells: PackedCells, resolution: float, origin: Point, angle: float) -> FloorPlan:
+def _plan_of(stored: StoredMap) -> FloorPlan:
     """The runs of a sweep share one plan, which is then merged into boxes only once."""
-    return FloorPlan(*cells.unpack(), resolution, origin, angle)
+    return FloorPlan(*stored.cells.unpack(), stored.resolution, stored.origin, stored.angle)

@@ -38,7 +38,7 @@ class Outlined(Description):
     """Makes it a box of this full width (along x) and depth (along y)."""
     angle: Angle = 0.0
     """Turns a box anticlockwise."""
-    from_: Point | None = Field(None, alias="from")
+    from_: Point | None = Field(default=None, alias="from")
     """Makes it a wall, whose middle line begins here."""
     to: Point | None = None
     """Where a wall ends."""
@@ -153,7 +153,9 @@ class KeepOutZone(Outlined):
     def _check_shape(self) -> Self:
         if self.polygon is None:
             self._check_outline()
-        elif others := [key for key, value in self.model_dump().items() if value][:-1]:
+        elif others := [
+            key for key, value in self.model_dump(exclude={"polygon"}).items() if value
+        ]:
             raise FieldError(others[0], f"a polygon takes no '{others[0]}'")
         elif np.linalg.matrix_rank(np.diff(self.polygon, axis=0), tol=1e-6) < 2:
             raise FieldError("polygon", "the corners of a polygon must not all lie on one line")

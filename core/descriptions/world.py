@@ -104,7 +104,7 @@ class World(Description):
     terrain: tuple[Terrain, ...] = ()
     """Ramps, platforms and rough patches. Obstacles and poles stand on them."""
     map_: Annotated[StoredMap | None, Kind("description", description=MapFile)] = Field(
-        None, alias="map"
+        default=None, alias="map"
     )
     """A floor plan: the YAML file of a ROS occupancy map, or a picture in which walls are dark."""
     keep_out: tuple[KeepOutZone, ...] = ()

@@ -216,6 +216,9 @@ class MissionBuilder:
             node = YamlScalar(*span_fields(self._root), DEFAULT_ROBOT)
         with self._problems.catching():
             node = self.scope.trace(node)[0]
+            if isinstance(node, YamlMap) and (base := node.get("extends")):
+                traced = base._replace(value=self.scope.trace(base.value)[0])
+                node = replace(node, pairs=node.pairs | {base.key.text: traced})
             return read_robot(node, self._changes["robot"], self._recipe.files, self._problems)
         return None
 

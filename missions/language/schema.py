@@ -95,7 +95,7 @@ def world_keys() -> Schema:
 
 def _extendable(description: type, summary: str) -> Schema:
     """A description's keys and `extends`, beside which no key is required, at any depth."""
-    whole = _of_fields(fields_of(description)) | {"description": own_help(description)}
+    whole: Schema = _of_fields(fields_of(description)) | {"description": own_help(description)}
     whole["properties"]["extends"] = {"type": ["string", "null"], "description": summary}
     alone = whole | {"additionalProperties": True}
     return _partial(whole) | {"if": {"not": {"required": ["extends"]}}, "then": alone}

@@ -122,6 +122,8 @@ class WrittenWorld:
             return own
         if not isinstance(path, YamlScalar):
             raise error_at(path, f"extends needs the path of a world file, not {describe(path)}")
+        if path.text.lower().endswith((".pgm", ".png", ".bmp", ".jpg", ".jpeg")):
+            raise error_at(path, f"'{path.text}' is a picture, not a world. Name it under 'map'")
         source = self._files.source(resolve_path(path.source, path.text), path)
         check_no_cycle(self.sources, source, path)
         self.sources.append(source)
@@ -132,6 +134,8 @@ class WrittenWorld:
 def _read_file(source: Source, named_at: YamlScalar, problems: Problems) -> YamlMap:
     """The keys of a world file. Raises MissionError if it is another kind of file."""
     root = read_document(source, problems)
+    if is_null(root):
+        raise error_at(named_at, f"'{source.name}' is empty")
     for key, what in _OTHER_FILES.items():
         if isinstance(root, YamlMap) and root.get(key):
             raise error_at(named_at, f"'{source.name}' is {what}")

@@ -71,5 +71,6 @@ def without_specks(unknown: Cells, occupied: Cells, resolution: float) -> Cells:
     patches = np.zeros(unknown.shape, np.int32)
     ndimage.label(unknown, output=patches)
     is_kept = np.bincount(patches.ravel()) * resolution**2 > SPECK_AREA + 1e-9
-    is_kept[patches[ndimage.binary_dilation(occupied, border_value=1)]] = True
+    is_at_edge = np.asarray(ndimage.binary_dilation(occupied, border_value=1), bool)
+    is_kept[patches[is_at_edge]] = True
     return unknown & is_kept[patches]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_CELLS = 25_000_000
-"""The most pixels in a picture, such as 5,000 × 5,000. Reading that many takes about 500 MB."""
+"""The most pixels in a picture, such as 5,000 × 5,000. Reading that many takes about 600 MB."""
 MAX_PICTURE_BYTES = 200_000_000
 """Enough for the largest picture as a PGM in text, or in colour with 16 bits."""
 
@@ -18,7 +18,7 @@ _MAXVAL = re.compile(rb"%b(\d{1,5})(?:#[^\r\n]*)?\s" % _GAP)
 _JPEG_FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _DAMAGED = "is damaged or cut short"
 
-Levels = NDArray[np.float32]
+Levels = NDArray[np.floating]
 
 
 class Picture(NamedTuple):

@@ -105,8 +105,8 @@ def test_touches_are_warned_of_with_their_time(in_world):
 def test_a_new_kind_of_solid_needs_only_its_shapes(monkeypatch, mission, tmp_path):
     """A fence of three posts, of which no reader has ever heard."""
     posts = [upright_cylinder((0, 0.5 + n), 0.3, (0, 0.4), name="the fence") for n in range(3)]
-    lowered = World.shapes
-    monkeypatch.setattr(World, "shapes", lambda *given: [*lowered(*given), *posts])
+    lowered = World.solids
+    monkeypatch.setattr(World, "solids", lambda *given: [*lowered(*given), *posts])
     loaded = mission("tree: {conical_sidewinding: {duration: 2 s}}")
     summary = run(loaded, record=tmp_path / "run.mcap")
     assert "touched the fence" in " ".join(summary.warnings)

@@ -66,6 +66,8 @@ def test_set_and_vary_change_the_merged_world(mission, write):
         ("friction: 1\nextends: ./w.yaml", ("w.yaml", 2), "in a cycle"),
         ("extends: none.yaml", ("w.yaml", 1), "there is no file"),
         ("extends: [a.yaml, b.yaml]", ("w.yaml", 1), "needs the path of a world file"),
+        ("", ("mission.yaml", 1), "is empty"),
+        ("extends: plan.png", ("w.yaml", 1), "is a picture"),
         ("image: a.pgm", ("mission.yaml", 1), "is a ROS map, not a world"),
         ("tree: rest", ("mission.yaml", 1), "is a mission, not a world"),
         ("obstacles: [{from: [1, 1]}]", ("w.yaml", 1), "both 'from' and 'to'"),
@@ -88,7 +90,7 @@ def test_include_names_extends(mission, write):
 
 def test_a_robot_keeps_its_calibration_until_its_body_changes(mission):
     base = load_robot("modsnake16")
-    same = mission("robot: {extends: modsnake16, sensors: {imu: true}}" + WAIT)
+    same = mission("params: {b: modsnake16}\nrobot: {extends: $b, sensors: {imu: true}}" + WAIT)
     assert (same.robot.gaits, same.robot.sensors.imu, same.warnings) == (base.gaits, True, ())
     shorter = mission("robot:\n  extends: modsnake16\n  joints: 12" + WAIT)
     assert (shorter.robot.joints, shorter.robot.gaits.fitted_to) == (12, None)
