@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from serpenoid.core.safe_writing import write_file
-from serpenoid.experiments.calibration import fitting
+from serpenoid.experiments.calibration import fitting, identification, logs
 from serpenoid.missions.rigs.loader import read_rig_file
 from serpenoid.missions.rigs.writer import write_calibration, write_wiring
 from serpenoid.missions.robots.loader import load_robot
@@ -43,6 +43,9 @@ def project(tmp_path, write, monkeypatch):
     write("from serpenoid.behaviors import Leaf\nclass Mine(Leaf): pass", "mine.py")
     light = load_robot("sts12")
     monkeypatch.setattr(fitting, "calibrate", lambda *_: fitting.Fit(light, {}, {}))
+    fit = identification.Identification(light, {}, 0.2, 0.1, 3, [])
+    monkeypatch.setattr(identification, "identify", lambda *_: fit)
+    monkeypatch.setattr(logs, "log_of_record", lambda *_: None)
     return tmp_path
 
 
@@ -54,6 +57,7 @@ def project(tmp_path, write, monkeypatch):
         ("test a.test.yaml --junit old.xml", "old.xml"),
         ("markers --rig rig-1.yaml --out old.html", "old.html"),
         ("calibrate robot.yaml --out robot.yaml", "robot.yaml"),
+        ("identify robot.yaml record-1.mcap --out robot.yaml", "robot.yaml"),
         ("new fresh --plugin mine.py", ".serpenoid/mission.schema.json"),
         ("sweep sweep-1/mission.yaml --runs 4 --out sweep-1", "sweep-1/index.html"),
     ],
@@ -87,6 +91,20 @@ def test_a_full_disk_leaves_a_rig_file_whole(project):
         with pytest.raises(OSError, match=r"rig-1\.yaml"):
             write_wiring(str(path), 0, file.rig.servos[1])
     assert contents(project) == before
+
+
+@pytest.mark.parametrize(
+    "command", ["emulate --no-cameras --rig-out rig-1.yaml", "export record-1.mcap --rosbag bag"]
+)
+def test_a_full_disk_leaves_nothing_of_a_bag_or_an_emulators_rig(serpenoid, project, command):
+    before = contents(project)
+    for room in (0, 10, 200):
+        with room_for(room):
+            ran = serpenoid(*command.split())
+        assert (ran.code, "File too large" in ran.err) == (2, True)
+        after = contents(project)
+        assert {path: after[path] for path in before} == before
+        assert set(after.values()) == set(before.values())  # A whole backup may have been made.
 
 
 def test_no_other_code_writes_a_whole_file():

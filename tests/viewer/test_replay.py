@@ -497,8 +497,8 @@ def test_the_video_holds_all_that_was_framed(replay, record_of):
     assert (np.abs(frame - np.array([0x2F, 0x64, 0xF0])).sum(axis=2) < 90).any()  # The head.
 
 
-def test_the_doubt_in_the_position_is_a_circle_once_it_is_large_enough(replay, record_of):
-    class Doubtful(PoseEstimator):
+def test_the_uncertainty_in_the_position_is_a_circle_once_it_is_large_enough(replay, record_of):
+    class Uncertain(PoseEstimator):
         keyword = "robot"
 
         @signal
@@ -506,7 +506,7 @@ def test_the_doubt_in_the_position_is_a_circle_once_it_is_large_enough(replay, r
             """Grows."""
             return 0.001 + 0.3 * self._run.time
 
-    page = replay(record_of("tree: {wait: 1 s}", plugins=[Doubtful]), "#t=0")
+    page = replay(record_of("tree: {wait: 1 s}", plugins=[Uncertain]), "#t=0")
     assert find_colour(page, ".view canvas", "paused")[0] == 0
     seek(page, 1)
     assert find_colour(page, ".view canvas", "paused")[0] > 50
@@ -533,3 +533,10 @@ def test_a_floor_plan_is_drawn_where_it_is(record_of, replay, tmp_path):
     y, x = np.array(picture.shape) // 2
     is_dark = picture[y - 90 : y + 91 : 180, x - 90 : x + 91 : 180] < 128
     assert is_dark.tolist() == [[True, False], [False, True]]
+
+
+@pytest.mark.parametrize(("y", "is_hidden"), [(0.3, False), (-0.3, True)])
+def test_a_platform_hides_the_body_only_if_it_is_in_front(replay, record_of, y, is_hidden):
+    platform = {"kind": "platform", "at": [0, y], "size": [4, 0.3], "height": 0.5}
+    page = replay(record_of(f"world: {{terrain: [{platform}]}}\ntree: {{wait: 0.1 s}}"))
+    assert (find_colour(page, ".view:nth-child(2) canvas", "head")[0] == 0) == is_hidden

@@ -5,12 +5,14 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from serpenoid.drivers import DriverFault
 from serpenoid.drivers.ros.controller import Controller
 from serpenoid.drivers.servos.description import ServoRig
 from serpenoid.drivers.servos.ros import RosJoints
+from serpenoid.missions import read_record
 
 NAMES = [f"j{n}" for n in range(1, 13)]
 WRIGGLE = "robot: sts12\ntree: {conical_sidewinding: {duration: 3.5 s}}"
@@ -39,9 +41,15 @@ def against(start, write):
     return against
 
 
-def test_an_array_goes_in_the_controllers_order_and_split_states_are_all_heard(against):
-    summary = against("run", "Float64MultiArray", joints=sorted(NAMES))
+@pytest.mark.parametrize("joints", [NAMES, sorted(NAMES)], ids=["ours", "alphabetical"])
+def test_an_array_goes_in_the_controllers_order_and_split_states_are_all_heard(
+    against, tmp_path, joints
+):
+    summary = against("run", "Float64MultiArray", joints=joints)
     assert (summary["status"], summary["warnings"]) == ("success", [])
+    record = read_record(tmp_path / summary["record"])
+    errors = np.abs(record.observation["angles"] - record.command["angles"])
+    assert np.median(errors, axis=0).max() < 0.15
 
 
 def test_where_the_order_cannot_be_asked_for_a_wrong_one_is_noticed(against):
