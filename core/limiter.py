@@ -20,7 +20,7 @@ def limit(wanted: Array, last: Array, servo: Servo, dt: float) -> Array:
     if not math.isfinite(size) and not np.isfinite(wanted).all():
         joint = int(np.isfinite(wanted).argmin())
         raise ValueError(f"the angle for joint {joint + 1} is {wanted[joint]}")
-    if size > most**2:  # Or else no one angle can be out of range.
+    if size > most**2:  # No angle is out of range unless their norm is.
         wanted = clip_size(wanted, most)
     step = np.array(servo.speed * dt)
     return np.minimum(np.maximum(wanted, last - step), last + step)

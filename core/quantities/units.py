@@ -82,7 +82,7 @@ UNITS = {
     "N": (1.0, FORCE),
     "Nm": (1.0, TORQUE),
     "kgf": (9.80665, FORCE),
-    **dict.fromkeys(("kgcm", "kg-cm", "kgf-cm"), (0.0980665, TORQUE)),  # As data sheets have it.
+    **dict.fromkeys(("kgcm", "kg-cm", "kgf-cm"), (0.0980665, TORQUE)),  # Data sheets use these.
     "m^2": (1.0, Dimension(m=2)),
     "m²": (1.0, Dimension(m=2)),
     "V": (1.0, VOLTAGE),

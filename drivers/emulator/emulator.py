@@ -88,7 +88,7 @@ class Emulator:
 
     def _add_imu(self, stack: ExitStack) -> EmulatedMpu6050:
         """Put an IMU in the head: on the servos' board, or else on one of its own."""
-        board, wiring = self._link, ImuWiring(forward="-y", up="z")  # As it happens to fit.
+        board, wiring = self._link, ImuWiring(forward="-y", up="z")  # Any mounting would do.
         if not isinstance(board, EmulatedBoard):
             board = EmulatedBoard([], has_pca9685=False)
             self._imu_terminal = stack.enter_context(closing(PseudoTerminal(board)))

@@ -58,7 +58,7 @@ class ImuWiring(Mounting):
     address: Annotated[int, Ge(104), Le(105)] = 104
     """On the I²C bus: 104, which is 0x68, or 105 if its AD0 pin is high."""
     topic: str | None = None
-    """In place of an MPU-6050: where sensor_msgs/Imu is published."""
+    """The topic on which sensor_msgs/Imu is published, in place of an MPU-6050."""
 
     @model_validator(mode="after")
     def _check_source(self) -> Self:

@@ -71,7 +71,7 @@ class Mpu6050:
         board, address = self._board, self._address
         query, self._retry_at = self._query(firmata.I2C_READ_CONTINUOUSLY), None
         for _ in range(_ATTEMPTS):
-            self._stop_reading()  # Or a repeated request would double the rate.
+            self._stop_reading()  # A second request to read would double the rate.
             board.send(
                 Message(firmata.I2C_CONFIG, firmata.to_pairs(0)),
                 Message(firmata.SAMPLING_INTERVAL, firmata.to_pairs(PERIOD_MS)),

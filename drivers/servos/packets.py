@@ -45,7 +45,7 @@ class Reply(NamedTuple):
 
     data: bytes = b""
     alert: int = 0
-    """Not 0 if it has a hardware error. The data is still good."""
+    """The servo's hardware error, or 0 if it has none. The data is still good."""
     refusal: Refusal = Refusal.NONE
 
 

@@ -120,7 +120,7 @@ class Settings:
     def _restore_torque(self, joint: int, servo: Snapshot) -> str:
         table = self.bus.table
         assert table.torque_limit is not None
-        self._store(joint, servo, table.torque, 0)  # Or it would leap to its old goal.
+        self._store(joint, servo, table.torque, 0)  # Under torque it leaps to its old goal.
         return self._store(joint, servo, table.torque_limit, servo.value(table.max_torque))
 
     def _store(

@@ -221,7 +221,7 @@ def _table(source: Source) -> tuple[list[str], Array]:
             raise error_at(Span(source, number, 1, number, len(line) + 1), why)
     if len(table) < 10:
         raise error_at(Span(source), f"this file has only {len(table)} rows of numbers")
-    if not names and lines[0][1].lstrip().startswith("#"):  # As NumPy writes a header.
+    if not names and lines[0][1].lstrip().startswith("#"):  # NumPy's headers begin so.
         names = cells(lines[0][1].lstrip("# "))
     return (names if len(names) == width else [""] * width), np.array(table)
 

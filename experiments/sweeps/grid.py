@@ -26,7 +26,7 @@ class Level(NamedTuple):
     """One value of a key."""
 
     text: str
-    """As it was typed."""
+    """The value as it was typed."""
     value: Any
     """In SI units, if it is a number, a point or a boolean. Otherwise its text."""
     kind: Kind | None = None

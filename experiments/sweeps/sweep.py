@@ -81,7 +81,7 @@ class Sweep:
         if cluster is not None:
             require_dask()
         else:
-            require("mujoco")  # Or else every run would be stored as a fault.
+            require("mujoco")  # Without MuJoCo, every run would be stored as a fault.
         self.grid = grid.with_texts(self._is_text)
         self._job = Job.of(recipe, self.grid, keep_records=out is not None)
         self._runs, self.size = runs, size

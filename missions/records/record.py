@@ -37,8 +37,7 @@ class Record:
     mission: Json
     """The mission, robot, world, seed and tree, as they were resolved."""
     signals: Table = field(default_factory=dict)
-    """Each signal. Truth values are 1 and 0. Words and points are objects, with None for unknown.
-    """
+    """Each signal. Booleans are 1 and 0. Words and points are objects, with None for unknown."""
     observation: Table = field(default_factory=dict)
     command: Table = field(default_factory=dict)
     """What was sent to the joints, with the wave's parameters as `gait.amplitude` and so on."""

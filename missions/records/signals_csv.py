@@ -28,7 +28,7 @@ def signals_and_joints(messages: Iterator[Message]) -> Iterator[Message]:
 
 
 def write_csv(record: Record, file: TextIO, joints: bool = False) -> None:
-    """Write a row for each tick, in SI units. Truth values are 1 and 0, and unknown is empty.
+    """Write a row for each tick, in SI units. Booleans are 1 and 0, and unknown is empty.
 
     With `joints`, the columns `joint1.command`, `joint1.angle`, `joint1.torque`… follow.
     """

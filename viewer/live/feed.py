@@ -20,7 +20,7 @@ class Feed(RecordWriter):
     output_name = "the live view"
     interval = 0.05
     pose_period = 0.0
-    _last_sampled_tick = -1  # So that a robot that is paused before its first tick can be seen.
+    _last_sampled_tick = -1  # A robot that is paused before its first tick must be shown too.
 
     def __init__(self, spool: Spool, controls: Controls) -> None:
         self._spool, self._controls = spool, controls

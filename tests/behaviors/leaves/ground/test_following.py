@@ -96,7 +96,7 @@ def test_another_attempt_gets_its_full_time(bench):
         set={"estimators.robot.stuck_after": "10 s"},
     )
     assert trial.outcome == "failure"
-    # After the first second it tries other treads, during which the time counts half.
+    # After the first second it tries other waves, during which the time counts half.
     assert trial.time == pytest.approx(19 + 20, abs=0.2)
 
 
@@ -105,7 +105,7 @@ def test_it_fails_on_ice(walk, friction):
     summary = walk(COURSE, world__friction=friction).summary
     assert summary.status == "failure"
     assert "too slippery" in summary.reason
-    assert summary.time < 70  # It tries each of its other treads first.
+    assert summary.time < 70  # It tries each of its other waves first.
 
 
 @pytest.mark.parametrize("friction", [0.4, 0.55, 0.7])

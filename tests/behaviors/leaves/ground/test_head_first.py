@@ -135,7 +135,7 @@ def test_a_slope_and_a_kerb_are_climbed(go, terrain):
     assert summary.truth.position[2] > terrain[-1]["height"]
 
 
-def test_a_ramp_that_is_too_steep_fails_after_other_treads(go):
+def test_a_ramp_that_is_too_steep_fails_after_other_waves(go):
     summary, _ = go({"go_to": {"to": [2.3, 0]}}, terrain=ramp(40), start={"facing": "-90 deg"})
     assert summary.failure_kind == "blocked"
     assert "it tried a flatter wave, a wider wave" in summary.reason
