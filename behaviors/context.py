@@ -1,6 +1,7 @@
 """The context of one run: all that its leaves and estimators can see and do."""
 
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Future
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
@@ -56,6 +57,8 @@ class Context:
         self.operator = Operator()
         self.messages: list[tuple[float, str]] = []
         """The time and text of each `log`."""
+        self.warnings: list[str] = []
+        """The text of each `warn`."""
         self.estimators = list(estimators)
         self._estimators = {
             key: each for each in self.estimators for key in (each.keyword, *type(each).__mro__)
@@ -89,6 +92,8 @@ class Context:
         """How many nodes the loops of this tick have gone through."""
         self.visited: list[Node] | None = None
         self.errors: list[tuple[Node, Exception]] = []
+        self._submit: Callable[[Callable[[], Any]], Future[Any]] | None = None
+        """Starts a long calculation in another process. It is None in a simulated run."""
         self.report: Callable[[Node, str | None], None] = lambda node, reason: None
 
     def signal(self, name: str) -> Any:
@@ -182,6 +187,11 @@ class Context:
     def log(self, text: str) -> None:
         """Add a line to the run's log."""
         self.messages.append((self.time, text))
+
+    def warn(self, text: str) -> None:
+        """Add a line to the run's log, and to the warnings of its summary."""
+        self.log(text)
+        self.warnings += [text] * (text not in self.warnings)
 
     def _reader_of(self, name: str, estimator: Estimator, method: str) -> Callable[[], Any]:
         """The method that gives a signal, unless the estimator in its name has overridden that."""

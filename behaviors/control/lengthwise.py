@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, ClassVar
 
-from ...core.arrays import clamp, wrap
+from ...core.arrays import clamp
 from ...core.descriptions.robot import Robot
 from ...core.gaits import Mobility
 from ...core.gaits.lengthwise import (
@@ -19,20 +19,22 @@ from ...core.gaits.lengthwise import (
 from ...core.gaits.mobility import lengthwise_mobility
 from ...core.gaits.parameters import CALIBRATED_STRIDE_ERROR, LengthwiseParameters, striding
 from ...core.navigation import Path
+from ...core.navigation.route import Route
 from ...core.quantities.kinds import POSITIVE, Frequency, JointAngle
 from ..context import Context
 from ..estimators.pose import PoseEstimator
 from ..parameterized import Parameterized
 from .locomotion import STEERING_GAIN
+from .pose_tracker import Motion, PoseTracker
 from .sidewinding import SpatialLocomotion
 
-# These were tuned on the gaps of benchmarks/terrain.py.
-MAX_STEERING, MAX_STEERING_IN_GAP = 0.6, 0.25
-"""Steering widens the wave, so less of it is allowed in a gap."""
+# These were tuned on the first seeds of benchmarks/buildings.py, and are scored on others.
+FREE_STEERING = 0.12
+"""The share of the steering that has the same effect once the drive is off."""
+MAX_STEERING = 0.6
+"""Steering widens the wave, so no more than this is used."""
 SHARP_TURN = math.radians(50)
 """From this heading error on it drives less, and at twice that it only turns."""
-LINING_UP_CYCLES = 8
-"""The longest that it waits before a gap to be straight in front of it."""
 MAX_RIGHTINGS = 2
 """How often it tries to roll off its back, before it mirrors its wave instead."""
 
@@ -47,7 +49,7 @@ class LengthwiseSettings(Parameterized):
 
 
 class Slither(LengthwiseSettings, SpatialLocomotion):
-    """Steers by turning. In a gap it also moves sideways, to keep to the middle."""
+    """Steers by turning. On a narrow route it also moves sideways."""
 
     wave_name: ClassVar[LengthwiseName] = "slither"
 
@@ -66,54 +68,53 @@ class Slither(LengthwiseSettings, SpatialLocomotion):
         self._wave = lengthwise_wave(run.robot, self.wave_name, self.amplitude)
         self._pose = run.estimator(PoseEstimator)
         self._is_inverted, self._rightings = self._pose.is_inverted(), 0
+        self._bend = 0.0
+        """The body's bend in 1/m, which follows the one asked for within half a cycle."""
         self._forward, self._sense = 0.0, 0
         """The share of the drive that is on, and whether the head leads or, with −1, the tail."""
-        self._is_lined_up, self._cycles = False, 0.0
+        tick, before = run.gait_state.last_lengthwise
+        if tick == run.ticks - 1 and isinstance(before, Slither):  # It carries straight on.
+            self._forward, self._sense, self._bend = before._forward, before._sense, before._bend
+        self._tracker = PoseTracker(self._mobility, run.robot.length)
+        self._tracked: object = None
 
     def drive(self, run: Context, speed: float, curvature: float) -> None:
-        self._step(run, speed, 1.0, curvature, 0.0, MAX_STEERING)
+        self._step(run, speed, Motion(1.0, curvature))
 
     def spin(self, run: Context, rate: float) -> None:
         self._forward = 0.0
         super().spin(run, rate)
 
     def steer(self, run: Context, speed: float, error: float, path: Path | None) -> None:
-        gain, position = STEERING_GAIN / self._wave.stride, self._pose.position()
-        heading = run.signal("robot.heading")
-        if path is None or path.passage is None or position is None or heading is None:
+        if not (isinstance(path, Route) and path.passage):
             forward = clamp(2 - abs(error) / SHARP_TURN, 0, 1)
-            self._step(run, speed, forward, gain * error, 0.0, MAX_STEERING)
+            self._step(run, speed, Motion(forward, STEERING_GAIN * error / self._wave.stride))
             return
-        # In a gap, the body is held on the centre line. Before it goes in, it waits to be on that.
-        mean = complex(*position) - self._pose.sway()
-        offset, error = path.cross_track((mean.real, mean.imag)), wrap(path.bearing - heading)
-        if not self._is_lined_up:
-            slack = max(path.passage.gap - self._wave.half_width, 0.025 * run.robot.length)
-            is_straight = abs(offset) + abs(error) * run.robot.length / 2 < slack
-            is_over = self._cycles > LINING_UP_CYCLES or not path.passage.has_room
-            self._is_lined_up = is_over or (self._cycles > 1 and is_straight)
-        forward = float(self._is_lined_up)
-        self._step(run, speed, forward, gain * error, -gain * offset, MAX_STEERING_IN_GAP)
+        if self._tracked != (path, self._pose.placed_at):  # A camera sees it on one tick in three.
+            self._tracked = path, self._pose.placed_at
+            position, heading = self._pose.position(), run.signal("robot.heading")
+            if position is not None and heading is not None:
+                self._tracker.correct(path, complex(*position) - self._pose.sway(), heading)
+        self._step(run, speed, self._tracker.step(run.dt))
 
-    def _step(
-        self, run: Context, speed: float, forward: float, curvature: float, slip: float, most: float
-    ) -> None:
-        """Propose one tick, with the share `forward` of the drive on and at `most` this steering.
-
-        `slip` is the travel to the left, over the travel ahead.
-        """
+    def _step(self, run: Context, speed: float, motion: Motion) -> None:
+        """Propose one tick of a motion, with the wave as quick as for `speed` in m/s."""
+        forward, curvature, slip, bend = motion
         state, wave, backing = run.gait_state, self._wave, -1 if speed < 0 else 1
         cycles, sense = abs(speed) / wave.stride * run.dt, state.direction * backing
         if sense != self._sense:
             self._sense, self._forward = sense, 0.0
         # The drive presses the body down, so without it the same steering does far more.
-        gain = 0.3 + 0.7 * self._forward
-        turn = clamp(gain * backing * curvature * run.robot.length / TURN_GAIN, -most, most)
-        crab = clamp(gain * slip / CRAB_GAIN, -most, most)
+        gain = FREE_STEERING + (1 - FREE_STEERING) * self._forward
+        turn = clamp(
+            gain * backing * curvature * run.robot.length / TURN_GAIN, -MAX_STEERING, MAX_STEERING
+        )
+        crab = clamp(gain * slip / CRAB_GAIN, -MAX_STEERING, MAX_STEERING)
         # All at once, the drive would swing the body round.
-        self._forward, self._cycles = min(forward, self._forward + cycles), self._cycles + cycles
+        self._forward = clamp(forward, self._forward - 2 * cycles, self._forward + cycles)
         state.phase += sense * math.tau * cycles
-        steering = Steering(self._forward, turn, crab)
+        self._bend += (bend - self._bend) * min(2 * cycles, 1)
+        steering = Steering(self._forward, turn, crab, self._bend)
         angles = wave.angles(run.robot, state.phase, sense, steering, self._is_inverted)
 
         stride = wave.stride * complex(self._forward, CRAB_GAIN * crab)
@@ -124,6 +125,7 @@ class Slither(LengthwiseSettings, SpatialLocomotion):
         travel = striding(stride if self._forward > 0.5 else None, error)
         gait = LengthwiseParameters(state.phase, wave.amplitude, turn, crab, **travel)
         run.propose(angles, gait=gait)
+        run.gait_state.last_lengthwise = run.ticks, self
 
     def _get_ready(self, run: Context, has_room: bool) -> bool:
         """Roll off its back too. Where there is no room for that, the wave is mirrored instead."""
@@ -140,7 +142,7 @@ class Slither(LengthwiseSettings, SpatialLocomotion):
         return is_rolling
 
     def _effort(self, run: Context) -> float:
-        return self._forward
+        return max(self._forward, 0.5)
 
 
 class Crawl(Slither):

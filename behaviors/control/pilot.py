@@ -8,7 +8,7 @@ from ...core.arrays import clamp, wrap
 from ...core.gaits import Striding
 from ...core.gaits.progress import Headway
 from ...core.navigation import Path
-from ...core.navigation.line_of_sight import PlannedPath
+from ...core.navigation.route import Route
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
 from ..estimators.pose import PoseEstimator
@@ -50,6 +50,9 @@ class Pilot:
         self._is_spinning, self._direction = False, self._state.direction
         self._place: complex | None = None
         """Where the robot was when its progress was last checked."""
+        self._axis: float | None = None
+        self._spun = 0.0
+        """How far an operator has turned it on the spot, in rad, until it lay along `_axis`."""
         self._error: float | None = None
         """The heading error that is being steered away, which was worked out from `_inputs`."""
         self._inputs: object = None
@@ -115,13 +118,28 @@ class Pilot:
         self._check_progress(run.dt * abs(speed) / mobility.speed, -1 if speed < 0 else 1)
         self._gait.drive(run, speed, curvature)
 
+    def back_off(self) -> None:
+        """Travel straight backward, with no check of progress."""
+        if not self._gait._get_ready(self._run, has_room=False):
+            self._gait.drive(self._run, -self.mobility.speed, 0.0)
+
     def spin(self, rate: float) -> None:
         """Turn on the spot as an operator says, in rad/s."""
         self._set_spinning(True)
         self._hold.release()
         self._place = None
-        if not self._gait._get_ready(self._run, has_room=False):
-            self._gait.spin(self._run, rate)
+        if self._gait._get_ready(self._run, has_room=False):
+            return
+        last, self._axis = self._axis, self._pose.axis()
+        if last is not None and self._axis is not None:
+            full_rate, period = self.mobility.spin_rate, self._state.period
+            self._spun += math.copysign(1, rate) * wrap(self._axis - last)
+            step, dt = full_rate * period / 4, self._run.dt * abs(rate) / full_rate
+            stalled = self._turning.update(-self._spun, step, dt, memory=step)
+            if stalled > (allowance := self._progress.allowance(period)):
+                self._turning.reset()
+                raise self._blocked(f"has not turned for {allowance:.0f} s")
+        self._gait.spin(self._run, rate)
 
     def turn(self, remaining: Callable[[], float | None], tolerance: float) -> bool:
         """Turn on the spot, and return whether the angle `remaining` is within the tolerance.
@@ -161,15 +179,19 @@ class Pilot:
         if (position := self._pose.position()) is None or (path := self.path) is None:
             return False
         stride, allowance = self.mobility.stride, progress.allowance(self._state.period)
-        distance, given = path.distance(position), sight.path or path
-        stalled = progress.approach((path, path.target), distance, stride, dt)
+        distance, leg = path.distance(position), None if isinstance(path, Route) else path.target
+        stalled = progress.approach((path, leg), distance, stride, dt)
         if stalled > APPROACH_PATIENCE * allowance:
             away = f"is {distance:.2f} m from its waypoint"
             raise self._blocked(f"{away}, and has come no nearer for {stalled:.0f} s")
-        goal = given.points[-1], None if isinstance(given, PlannedPath) else given.target
+        goal = self._state.path and self._state.path.points[-1], sight.waypoint()
         radius = min(self._run.robot.length / 2, 3 * stride)
         if (stalled := progress.escape(goal, position, radius, dt)) > ESCAPE_PATIENCE * allowance:
             raise self._blocked(f"has been nowhere new for {stalled:.0f} s")
+        length = self._run.robot.length
+        allowed = ESCAPE_PATIENCE * max(allowance, length / self.mobility.speed)
+        if (stalled := progress.leave(goal, position, length, dt)) > allowed:
+            raise self._blocked(f"has not left the spot for {stalled:.0f} s")
         return False
 
     def pause(self) -> None:

@@ -9,7 +9,7 @@ from ...core.descriptions.robot import Robot
 from ...core.gaits import Mobility, SerpentineParameters
 from ...core.gaits.mobility import serpentine_mobility
 from ...core.gaits.parameters import DERIVED_STRIDE_ERROR, striding
-from ...core.gaits.undulation import Trailers, Undulation
+from ...core.gaits.undulation import COASTING_TIME, Trailers, Undulation
 from ...core.navigation import Path
 from ...core.quantities.kinds import POSITIVE, Angle, Frequency, JointAngle, Speed
 from ..context import Context
@@ -18,6 +18,8 @@ from .locomotion import Locomotion
 
 BENDING_CYCLES = 0.15
 """The time constant with which the body takes up a new bend, in cycles."""
+_STOPPING_TIME = COASTING_TIME * math.log(2)
+"""How long a reversed wave takes to bring the body to rest, in s."""
 _REACHED_AMPLITUDE = 0.85
 """The share of the amplitude that the joints are made to reach while it holds a speed."""
 
@@ -55,6 +57,7 @@ class Serpentine(SerpentineSettings, Locomotion):
         super().start(run)
         self._wave = Undulation.of(run.robot, self.amplitude, self.spatial_frequency)
         self._trailers = Trailers(run.robot, run.command.angles)
+        self._direction, self._reversed_at = run.gait_state.direction, -math.inf
 
     def drive(self, run: Context, speed: float, curvature: float) -> None:
         state, wave, stride = run.gait_state, self._wave, self._mobility.stride
@@ -76,6 +79,13 @@ class Serpentine(SerpentineSettings, Locomotion):
         run.propose(wave.angles(state.phase, biases), gait=gait)
 
     def steer(self, run: Context, speed: float, error: float, path: Path | None) -> None:
+        state = run.gait_state
+        if state.direction != self._direction:
+            self._direction, self._reversed_at = state.direction, run.time
+        # After a reversal it coasts on for a while, and a new bend would swing its old front about.
+        if run.time < self._reversed_at + _STOPPING_TIME:
+            self.drive(run, speed, -state.direction * state.bias / self._wave.spacing)
+            return
         if self._trailers.is_needed:
             error -= self._trailers.lead(run.observation.angles, run.gait_state.direction)
         self.drive(run, speed, self._wave.curvature_for(error))

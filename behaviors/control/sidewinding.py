@@ -13,7 +13,7 @@ from ...core.gaits import Mobility, SidewindingParameters, Wave, sidewinding
 from ...core.gaits.ground import GroundGaits, fastest_frequency, ground_gaits
 from ...core.gaits.mobility import sidewinding_mobility
 from ...core.gaits.parameters import CALIBRATED_STRIDE_ERROR, DERIVED_STRIDE_ERROR, striding
-from ...core.gaits.recovery import STEEP, USUAL, StuckRecovery, WaveVariant
+from ...core.gaits.recovery import STEEP, USUAL, WaveVariant
 from ...core.navigation import Path
 from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Frequency, JointAngle
 from ...core.quantities.parameters import parameters_of
@@ -143,15 +143,15 @@ class Sidewinding(WaveSettings, Locomotion):
             self._recover(run, 0.0, abs(self._variant.pace) * gaits.frequency * dt)
         # A wave that the mission gives is left as it is, and so is one whose progress is unknown.
         may_vary = self._is_own_wave and self.taper is None and axis is not None
-        if not may_vary and state.footing.variant is not USUAL:
-            state.footing = StuckRecovery()
-        self._variant: WaveVariant = state.footing.variant
+        if not may_vary and state.recovery.variant is not USUAL:
+            state.recovery.reset()
+        self._variant: WaveVariant = state.recovery.variant
 
     def _recover(self, run: Context, strides: float, cycles: float) -> None:
         if self._is_own_wave and self.taper is None:
             if run.time >= self._tilt_due:
                 self._tilt, self._tilt_due = run.signal("robot.tilt"), run.time + _TILT_PERIOD
-            run.gait_state.footing.update(strides, cycles, self._tilt)
+            run.gait_state.recovery.update(strides, cycles, self._tilt)
 
     def _pause(self, run: Context) -> None:
         run.gait_state.drift.reset()
@@ -161,7 +161,7 @@ class Sidewinding(WaveSettings, Locomotion):
         return 1.0 if self._variant is USUAL else 0.5
 
     def _why_stuck(self, run: Context) -> str:
-        tried = [each.name for each in run.gait_state.footing.tried if each is not USUAL]
+        tried = [each.name for each in run.gait_state.recovery.tried if each is not USUAL]
         tilt = self._tilt or 0.0
         slope = f" on a slope of {math.degrees(tilt):.0f} deg" * (tilt > STEEP)
         return slope + super()._why_stuck(run) + f" (it tried {', '.join(tried)})" * bool(tried)

@@ -237,8 +237,7 @@ class PoseEstimator(_HandedOn):
     @signal
     def heading(self) -> Angle | None:
         """The direction in which the ground gait travels: across the body for a sidewinder."""
-        axis = self.axis()
-        if axis is None:
+        if (axis := self.axis()) is None:
             return None
         if self._gait.is_head_first:
             return wrap(axis + math.pi if self._gait.direction > 0 else axis)

@@ -7,10 +7,8 @@ from annotated_types import MinLen
 from py_trees.common import Status
 
 from ...core.gaits.ground import steering_warning
-from ...core.navigation.detours import plan_path
 from ...core.navigation.footprint import default_acceptance, default_lookahead
-from ...core.navigation.grid_planner import NoPath
-from ...core.navigation.line_of_sight import Path
+from ...core.navigation.line_of_sight import Path, PathToGoal
 from ...core.quantities.kinds import LENGTH, POSITIVE, Duration, Length, Place, Point, show
 from ..context import Context
 from ..estimators.line_of_sight import LineOfSight
@@ -18,6 +16,7 @@ from ..estimators.pose import PoseEstimator
 from ..estimators.ptem import ThreatEstimator
 from ..leaf import Leaf
 from ..review_context import ReviewContext
+from ..tree.handlers import PathBookmark
 
 
 class _PathLeaf(Leaf):
@@ -32,8 +31,8 @@ class _PathLeaf(Leaf):
     @classmethod
     def prepare(cls, is_real_time: bool) -> None:
         # Most paths never need the planner, so a simulated run waits until one does.
-        for module in ("scipy.ndimage", "scipy.sparse.csgraph") if is_real_time else ():
-            importlib.import_module(module)
+        for module in ("ndimage", "sparse.csgraph", "spatial") if is_real_time else ():
+            importlib.import_module(f"scipy.{module}")
 
 
 class SetPath(_PathLeaf):
@@ -88,7 +87,7 @@ class SetPath(_PathLeaf):
 class PlanPath(_PathLeaf):
     """Plans a path from the robot over the threat map, and gives it to line of sight.
 
-    It fails if the robot does not fit at the goal, or if there is no way through.
+    It fails if the goal is in an obstacle, or if there is no way through.
     """
 
     shorthand = "to"
@@ -102,28 +101,33 @@ class PlanPath(_PathLeaf):
     @classmethod
     def review(cls, use: ReviewContext) -> None:
         super().review(use)
-        use.waypoints = [to] if isinstance(to := use.known.get("to"), tuple) else ()
+        to = use.known.get("to")
+        use.waypoints = () if to is None or to in use.map.poles else [use.map.locate(to)]
         if "to" in use.known and (inside := use.map.obstacle_at(use.map.locate(use.known["to"]))):
             use.warn(f"the goal is inside {inside}", "to")
 
+    def start(self, run: Context) -> None:
+        self._before, self._path = PathBookmark.of(run), None
+
     def tick(self, run: Context) -> Status:
-        position, threats = run.estimator(PoseEstimator).position(), run.estimator(ThreatEstimator)
-        if position is None:
-            if self.elapsed < self.patience:
-                return Status.RUNNING
-            return self.fail(
-                "a path begins at the robot, but robot.x and robot.y are unknown", "lost"
+        sight = run.estimator(LineOfSight)
+        if self._path is None:
+            if (position := run.estimator(PoseEstimator).position()) is None:
+                why = "a path begins at the robot, but robot.x and robot.y are unknown"
+                return Status.RUNNING if self.elapsed < self.patience else self.fail(why, "lost")
+            lookahead = run.estimator(ThreatEstimator).footprint.lookahead
+            self._path = PathToGoal(
+                position, [run.map.locate(self.to)], self._reach(run), lookahead
             )
-        goal, footprint = run.map.locate(self.to), threats.footprint
-        acceptance = default_acceptance(run.robot)
-        if isinstance(self.to, str) and self.to in run.map.poles:
-            acceptance = 0.75 * run.robot.length + run.map.poles[self.to].diameter / 2
-        heading, acceptance = run.signal("robot.heading"), self.acceptance or acceptance
-        try:
-            planned = plan_path(
-                position, heading, goal, acceptance, threats.on_way_to(goal), footprint
-            )
-        except NoPath as error:
-            return self.fail(str(error), "no_path")
-        run.follow(planned, avoid=True)
-        return Status.SUCCESS
+            run.follow(self._path, avoid=True)
+            sight._plan()
+        if why := sight.why_no_path:
+            self._before.restore(run)
+            return self.fail(why, "no_path")
+        return Status.RUNNING if sight._is_planning else Status.SUCCESS
+
+    def _reach(self, run: Context) -> float:
+        """The acceptance radius, in m."""
+        if self.acceptance is None and isinstance(self.to, str) and self.to in run.map.poles:
+            return 0.75 * run.robot.length + run.map.poles[self.to].diameter / 2
+        return self.acceptance or default_acceptance(run.robot)

@@ -8,6 +8,7 @@ from annotated_types import Le
 
 from ...core.arrays import clamp, wrap
 from ...core.gaits.ground import fastest_frequency, ground_gaits, lifting_torque
+from ...core.navigation.route import Route
 from ...core.quantities.kinds import NOT_NEGATIVE, POSITIVE, Angle, Place
 from ...core.quantities.parameters import parameters_of
 from ..context import Context
@@ -115,9 +116,9 @@ class TurnInPlace(GroundGait, WaveSettings):
 
 
 class LineUp(GroundGait, WaveSettings):
-    """Turns until the head points along the current leg of the path, for `slither` or `crawl`.
+    """Turns until the body lies along the path, for `slither` or `crawl`.
 
-    Where there is no room to turn, it only chooses which end is to lead.
+    Where there is no room to turn, it only sets which end is to lead.
     """
 
     locomotion = Sidewinding
@@ -126,6 +127,10 @@ class LineUp(GroundGait, WaveSettings):
     def review(cls, use: ReviewContext) -> None:
         _review_wave(use)
         use.needs_position = True
+
+    def start(self, run: Context) -> None:
+        super().start(run)
+        self._has_room = False
 
     def move(self, run: Context, pilot: Pilot) -> bool:
         if run.signal("los.arrived") is None:
@@ -138,10 +143,15 @@ class LineUp(GroundGait, WaveSettings):
         path, axis = self._pilot.path, run.estimator(PoseEstimator).axis()
         if path is None or axis is None:
             return None
-        error = wrap(path.bearing - axis - math.pi)
-        is_cramped = path.passage is not None and not path.passage.has_room
-        run.gait_state.direction = -1 if is_cramped and abs(error) > math.pi / 2 else 1
-        return 0.0 if is_cramped else error
+        passage, bearing = path.passage, path.bearing
+        if isinstance(path, Route) and passage is not None:
+            bearing = float(path.poses.headings[path.target])
+        direction = run.gait_state.direction = passage.direction if passage else 1
+        # A turn that has begun goes on, though the body drifts a little toward the narrow place.
+        self._has_room = self._has_room or passage is None or passage.has_room
+        if not self._has_room:
+            return 0.0
+        return wrap(bearing - axis - math.pi * (direction > 0))
 
 
 def _review_wave(use: ReviewContext) -> None:

@@ -171,14 +171,17 @@ class World(Description):
             floor_plan=None if self.map_ and self.map_.hidden else whole.floor_plan,
         )
 
+    def _mapped_poles(self) -> dict[str, MappedPole]:
+        return {
+            name: MappedPole(pole.at, pole.top, pole.stack[0].diameter, self.ground_at(pole.at))
+            for name, pole in self.poles.items()
+        }
+
     def whole_map(self) -> Map:
         """The map with what is hidden too, for checking a mission. A robot is never given it."""
         return Map(
             self.obstacles,
-            {
-                name: MappedPole(pole.at, pole.top, pole.stack[0].diameter, self.ground_at(pole.at))
-                for name, pole in self.poles.items()
-            },
+            self._mapped_poles(),
             self.start,
             tuple(each for each in self.solids() if each.role == "obstacle"),
             self.map_.plan if self.map_ else None,

@@ -53,7 +53,7 @@ def lengthwise_mobility(robot: Robot, wave: LengthwiseWave) -> Mobility:
 
 
 def serpentine_mobility(wave: Undulation, frequency: float | None = None) -> Mobility:
-    """The frequency is 1 Hz by default, if the servos can follow that."""
+    """A planar snake's mobility. The frequency is 1 Hz by default, if the servos can follow it."""
     robot, radius = wave.robot, 1 / max(wave.curvature_for(math.pi), 1e-6)
     width = 2 * (robot.link.radius + 0.13 * robot.length)  # As benchmarks/obstacles.py measures it.
     frequency = frequency or min(1.0, wave.fastest)

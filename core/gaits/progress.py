@@ -49,6 +49,7 @@ class ProgressChecker:
         self._travel, self._strides = Headway(), 0.0
         self._approach, self._waypoint = Headway(), None
         self._escape, self._goal, self._trail = Headway(), None, list[Point]()
+        self._leaving, self._anchor = Headway(), (object(), (0.0, 0.0))
 
     def allowance(self, period: float) -> float:
         """How long a gait whose cycle takes `period` s may lack progress, in s."""
@@ -79,9 +80,17 @@ class ProgressChecker:
             self._trail.append(position)
         return self._escape.update(0.0, radius, dt)
 
+    def leave(self, goal: object, position: Point, radius: float, dt: float) -> float:
+        """Progress is getting `radius` m away from where it last made any, by whatever route."""
+        if self._anchor[0] != goal or math.dist(position, self._anchor[1]) > radius:
+            self._anchor = goal, position
+            self._leaving.reset()
+        return self._leaving.update(0.0, radius, dt)
+
     def trip(self, tick: int, reason: str, kind: str) -> None:
         """Note a failure, and give the next attempt its full time."""
         self.failure, self.without_position = (tick, reason, kind), 0.0
         self._travel.reset()
         self._approach.reset()
+        self._leaving.reset()
         self._trail = []

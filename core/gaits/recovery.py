@@ -45,6 +45,10 @@ class StuckRecovery:
     """Tries the next variant while the robot gains little, and returns to the usual one after."""
 
     def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        """Go back to the usual wave, and forget what has been tried."""
         self.variant = USUAL
         self.tried: list[WaveVariant] = []
         """The variants that have got nowhere since the robot last moved freely."""

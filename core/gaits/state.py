@@ -135,11 +135,18 @@ class GaitState:
     veer: Veer = field(default_factory=Veer)
     """What an uncalibrated sidewinder has learnt of its own steering."""
     footing: StuckRecovery = field(default_factory=StuckRecovery)
-    """Which variant of its wave a sidewinder is trying."""
+    """The same as `recovery`."""
     lengthwise: object = None
     """The gait with which a sidewinder is travelling along its body, if there is one."""
     usual: Mobility = field(default=Mobility(0.0, 1.0, 0.0, 0.0, is_sideways=True))
     """The mobility of the gait with which this robot crosses open floor."""
+    last_lengthwise: tuple[int, object] = (0, None)
+    """The tick of the last step of a slither or a crawl, and that gait."""
+
+    @property
+    def recovery(self) -> StuckRecovery:
+        """Which variant of its wave a sidewinder is trying."""
+        return self.footing
 
     @property
     def is_head_first(self) -> bool:

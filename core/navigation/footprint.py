@@ -1,31 +1,47 @@
-"""How much floor a robot needs."""
+"""How much floor each of a robot's gaits needs."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, clamp
 from ..descriptions.robot import Robot
-from ..gaits.lengthwise import MIN_JOINTS, SWINGS, lengthwise_wave
+from ..gaits.lengthwise import BENDING, MIN_JOINTS, SWINGS, lengthwise_wave
 from ..gaits.mobility import lengthwise_mobility, usual_mobility
+
+# The room that is kept for errors of steering, in body lengths. These were tuned on the first seeds
+# of benchmarks/buildings.py, and are scored on others.
+_SPARE, _TURNING_SPARE = 0.065, 0.14
+_USUAL_RISK, _NARROW_RISK = 4.0, 2.0
+"""With none of its margin left, a gait costs this many times its own time more."""
+_CONTACT_COST = 3.0
+"""How many times more again the least gap costs."""
+_SQUEEZE = 0.85
+"""The share of its width to which walls may press the narrowest gait."""
+_SETTLING_TIME = 1.0
+"""About how long a gait takes to get up to speed after a turn on the spot, in s."""
 
 
 class NarrowGait(NamedTuple):
-    """A gait for gaps that are too narrow for the usual one."""
+    """A gait for where the usual one does not fit. It sweeps a rod with round ends. In m."""
 
     name: str
-    radius: float
-    """How far its line of travel must be from restricted places, in m."""
+    half_width: float
+    half_length: float
+    """That of the rod's middle line, which stops short of its round ends."""
     slowness: float
     """The usual gait's speed over this one's."""
+    bending: float = 0.0
+    """The share of the way's curvature to which it bends the body, to get round corners."""
 
 
 class Footprint(NamedTuple):
     """The room that a robot needs for planning. Lengths are in m."""
 
     radius: float
-    """The centre of the body must stay this far from restricted places."""
+    """The usual gait sweeps a disc of this radius about the body's centre."""
     margin: float
     """The room that it keeps beyond that where it can, for errors of steering."""
     length: float
@@ -35,61 +51,69 @@ class Footprint(NamedTuple):
     speed: float = 0.3
     """The speed of its usual gait, in m/s."""
     narrow_gaits: tuple[NarrowGait, ...] = ()
-    """Its gaits for gaps, from the widest to the narrowest."""
+    """Its gaits for narrow places, from the widest to the narrowest."""
+    change_cost: float = 0.0
+    """How far the usual gait goes in the time that a change to or from a narrow one takes."""
 
     @classmethod
     def of(cls, robot: Robot, margin: float | None = None) -> "Footprint":
-        """The footprint of a robot, in shares of its length that benchmarks/obstacles.py checks.
-
-        A sidewinder is a disc as wide as it is long. A planar snake is as wide as its wave.
-        """
+        """The footprint of a robot, from what its gaits can do."""
         length, usual = robot.length, usual_mobility(robot)
+        radius = usual.width / 2
         if not usual.spin_rate:
-            return cls(usual.width / 2, margin or 0.15 * length, length, 0.6 * length, usual.speed)
-        # It slithers only with room to spare. Where it must crawl, it may brush the sides.
-        spares = {"slither": 0.03 if robot.gaits.slither.width else 0.065, "crawl": -0.015}
+            return cls(radius, margin or 0.15 * length, length, 0.6 * length, usual.speed)
         narrow = []
-        for name in SWINGS if robot.joints >= MIN_JOINTS else ():
+        for name, swing in SWINGS.items() if robot.joints >= MIN_JOINTS else ():
             gait = lengthwise_mobility(robot, lengthwise_wave(robot, name))
-            radius = gait.width / 2 + spares[name] * length
-            narrow.append(NarrowGait(name, radius, max(usual.speed / gait.speed, 1.0)))
-        return cls(
-            usual.width / 2, margin or 0.25 * length, length, 0.0, usual.speed, tuple(narrow)
-        )
-
-    @property
-    def narrow_gap(self) -> float:
-        """Below this gap a narrow gait is safer, if one fits, though the usual one might do."""
-        return self.radius + 0.15 * self.margin
-
-    @property
-    def waypoint_gap(self) -> float:
-        """Below this gap a waypoint is crowded, and is moved or left out."""
-        return self.radius + self.margin / 4
+            # A wave whose tangent swings by θ shortens the body to J₀(θ), or about 1 − θ²/4.
+            half_length = length / 2 * (1 - swing**2 / 4) - gait.width / 4
+            slowness = max(usual.speed / gait.speed, 1.0)
+            # A wave that has not been measured may sway, but it is no reason to refuse a gap.
+            is_guessed = not getattr(robot.gaits, name).width and name != list(SWINGS)[-1]
+            sizes = gait.width / 2 + is_guessed * _SPARE / 2 * length, max(half_length, 0.0)
+            narrow.append(NarrowGait(name, *sizes, slowness, BENDING[name]))
+        change = usual.speed * (math.pi / 2 / usual.spin_rate + _SETTLING_TIME)
+        margin = margin or 0.25 * length
+        return cls(radius, margin, length, 0.0, usual.speed, tuple(narrow), change)
 
     @property
     def least_gap(self) -> float:
-        """How far the line of its narrowest gait must be from restricted places."""
-        return self.narrow_gaits[-1].radius if self.narrow_gaits else self.radius
-
-    def gait_for(self, gap: float) -> str:
-        """The name of the widest narrow gait that fits a gap, or else of the narrowest."""
-        fitting = (gait.name for gait in self.narrow_gaits if gait.radius <= gap)
-        return next(fitting, self.narrow_gaits[-1].name)
+        """The gap below which there is no way. Its narrowest gait may brush the sides."""
+        return _SQUEEZE * self.narrow_gaits[-1].half_width if self.narrow_gaits else self.radius
 
     @property
-    def preferred_gap(self) -> float:
-        """The gap that keeps the whole margin."""
-        return self.radius + self.margin
+    def turning_gap(self) -> float:
+        """The gap from which a turn on the spot is safe, though the body drifts as it turns."""
+        return self.radius + _TURNING_SPARE * self.length if self.narrow_gaits else self.radius
+
+    @property
+    def usual_gap(self) -> float:
+        """The gap below which a narrow gait takes over from the usual one."""
+        return self.radius + self.spare if self.narrow_gaits else self.radius
 
     @property
     def acceptable_gap(self) -> float:
         """The gap at which a path is left as it is."""
-        return self.radius + self.margin / 2
+        return max(self.radius + self.margin / 2, self.usual_gap)
+
+    @property
+    def preferred_gap(self) -> float:
+        """The gap that keeps the whole margin."""
+        return max(self.radius + self.margin, self.turning_gap + 0.04 * self.length)
+
+    @property
+    def cell(self) -> float:
+        """The spacing of a distance field that is fine enough for it."""
+        return clamp(self.least_gap / 1.5, 0.01, 0.05 * max(self.length, 1.0))
+
+    @property
+    def spacing(self) -> float:
+        """The distance between the stations of a route."""
+        return self.length / 12
 
     @property
     def lookahead(self) -> float:
-        """How far ahead to aim on a planned path."""
+        """How far ahead to aim on a route."""
         return 0.5 * self.length
 
     @property
@@ -101,6 +125,33 @@ class Footprint(NamedTuple):
     def detour_lead(self) -> float:
         """How far before a threat to leave the path."""
         return 1.5 * self.length
+
+    def costs(self, gaps: Array) -> Array:
+        """The cost of a metre of travel at each gap, in metres of open floor.
+
+        It is the time that the widest gait which fits would take, and more as its margin runs out.
+        """
+        roomy = np.linspace(self.usual_gap, self.preferred_gap, 4)
+        knots = {
+            gap: 1 + _USUAL_RISK * self._shortfall(gap, self.radius) ** 2 for gap in roomy.tolist()
+        }
+        widest, cost = 0.99 * self.usual_gap, knots[self.usual_gap]
+        for gait in self.narrow_gaits:  # Each takes over just below where the last one ends.
+            for gap in np.linspace(widest, min(gait.half_width + self.spare, widest), 4).tolist():
+                risk = _NARROW_RISK * self._shortfall(gap, gait.half_width) ** 2
+                knots[gap] = cost = max(gait.slowness * (1 + risk), cost)
+            widest = 0.99 * min(knots)
+        knots[min(self.least_gap, self.usual_gap)] = _CONTACT_COST * cost
+        return np.interp(gaps, *np.array(sorted(knots.items())).T)
+
+    @property
+    def spare(self) -> float:
+        """The clearance that a gait needs so as not to touch."""
+        return _SPARE * self.length
+
+    def _shortfall(self, gap: float, half_width: float) -> float:
+        """The share of the margin that is used up."""
+        return max(1 - (gap - half_width) / self.margin, 0.0)
 
 
 def default_acceptance(robot: Robot) -> float:

@@ -11,19 +11,23 @@ import numpy as np
 from ..arrays import Array, clamp, wrap
 from ..quantities.kinds import Point
 
-SPACING = 0.08
-"""The distance between the points at which a path is tested for threats, in m."""
+_SPACING = 0.08
+"""The most distance between the points of a `stretch`, in m."""
 
 
 class Passage(NamedTuple):
-    """A leg that goes through a gap, along the body's own length."""
+    """A leg that is too narrow for the usual gait, and is taken along the body's own length."""
 
     gap: float
-    """The least distance from the leg to a restricted place, in m."""
+    """The least distance from the body's middle line to a restricted place, in m."""
     gait: str
     """The narrow gait that fits."""
     has_room: bool
-    """Whether there is room to turn where it begins."""
+    """Whether there is room to turn on the spot."""
+    direction: int = 1
+    """1 if the head is to lead, and −1 for the tail."""
+    bend: float = 0.0
+    """The curvature to which the body is to be bent, in 1/m to the left."""
 
 
 class Path:
@@ -42,13 +46,15 @@ class Path:
         """The current waypoint, counted from 1."""
         self.arrived = False
         self.passages: dict[int, Passage] = {}
-        """The legs that go through gaps, by the waypoint at which each ends."""
+        """The narrow legs, by the waypoint at which each ends."""
         self.marks = _marks(self.points)
         """How far along the path each point is."""
         self._directions = _directions(self.points)
         self._bearing: float | None = None
         self._angle_circled = 0.0
         self._has_missed = False
+        self._may_miss = True
+        """Whether a waypoint that is narrowly missed is left, since the robot cannot turn back."""
 
     @property
     def is_on_last_leg(self) -> bool:
@@ -56,7 +62,7 @@ class Path:
 
     @property
     def passage(self) -> Passage | None:
-        """The current leg, if it goes through a gap."""
+        """The current leg, if it is narrow."""
         return self.passages.get(self.target)
 
     @property
@@ -71,10 +77,7 @@ class Path:
 
     def restarted_at(self, position: Point) -> Self:
         """A copy with the same progress, whose current leg begins at `position`."""
-        # The line through a gap must stay where it is.
-        return self.with_point(
-            self.target - 1, self.points[self.target - 1] if self.passage else position
-        )
+        return self.with_point(self.target - 1, position)
 
     def with_point(self, number: int, point: Point) -> Self:
         """A copy with the same progress, in which one point is moved. The start is number 0."""
@@ -92,10 +95,10 @@ class Path:
         """Take the next waypoint for each that is reached. Only the last may not be missed."""
         while not self.arrived:
             self._watch_waypoint(position)
-            if self.is_on_last_leg:
-                self.arrived = self.distance(position) <= self.acceptance
-                return
-            if not self._has_passed(position):
+            may_miss = self._may_miss and not self.is_on_last_leg
+            if self.distance(position) > self.acceptance and not (
+                may_miss and self._has_missed_narrowly(position)
+            ):
                 return
             self.skip()
 
@@ -141,17 +144,18 @@ class Path:
     def stretch(self, begin: float, end: float) -> Array:
         """(k, 2) evenly spaced points between two distances along the path, ends included."""
         end = min(end, self.marks[-1])
-        count = max(math.ceil((end - begin) / SPACING), 1)
+        count = max(math.ceil((end - begin) / _SPACING), 1)
         places = np.arange(count + 1) * ((end - begin) / count) + begin
         points = np.empty((count + 1, 2))
         for axis, values in enumerate(zip(*self.points, strict=True)):
             points[:, axis] = np.interp(places, self.marks, values)
         return points
 
-    def _has_passed(self, position: Point) -> bool:
-        """Whether the waypoint was reached or narrowly overshot, or has been circled once."""
-        allowed = 2 * self.acceptance if self._has_missed else self.acceptance
-        return self.distance(position) <= allowed or self.laps >= 1
+    def _has_missed_narrowly(self, position: Point) -> bool:
+        """Whether the waypoint was narrowly overshot, or has been circled once."""
+        return (
+            self._has_missed and self.distance(position) <= 2 * self.acceptance
+        ) or self.laps >= 1
 
     def _watch_waypoint(self, position: Point) -> None:
         self._has_missed = self._has_missed or self._is_beyond(position)
@@ -177,35 +181,8 @@ class Path:
         return dx * cos + dy * sin, dy * cos - dx * sin
 
 
-class PlannedPath(Path):
-    """A path from the planner. Its corners need not be visited, so the aim runs on round them."""
-
-    def aim(self, position: Point) -> Point:
-        if self._has_missed and self.is_on_last_leg:
-            return self.points[-1]
-        ahead, leg = self.progress(position) + self.lookahead, self.target
-        while leg < len(self.points) - 1 and ahead > self.marks[leg]:
-            if self._is_sharp(leg):
-                break
-            leg += 1
-        return self._on_leg(leg, ahead - self.marks[leg - 1])
-
-    def _is_sharp(self, corner: int) -> bool:
-        """Whether a corner is over 60°, or at a gap. Cutting it would use up the margin."""
-        if corner in self.passages or corner + 1 in self.passages:
-            return True
-        (cos, sin), (next_cos, next_sin) = self._directions[corner : corner + 2]
-        return cos * next_cos + sin * next_sin < 0.5
-
-    def _has_passed(self, position: Point) -> bool:
-        """Whether the robot has crossed the line that halves the corner."""
-        if self.passage is not None:
-            return self._has_missed
-        if self._is_sharp(self.target):
-            return self._has_missed or super()._has_passed(position)
-        (cos, sin), (next_cos, next_sin) = self._directions[self.target : self.target + 2]
-        x, y = self.points[self.target]
-        return (position[0] - x) * (cos + next_cos) + (position[1] - y) * (sin + next_sin) >= 0
+class PathToGoal(Path):
+    """A path of which only the goal matters, so the way to it is always planned."""
 
 
 def _marks(points: Sequence[Point]) -> list[float]:

@@ -1,56 +1,50 @@
-"""The restricted places at one moment, and distances to them."""
+"""All that a path to one goal must keep clear of."""
 
-import math
-from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..arrays import Array
-from ..quantities.kinds import Point
-from .discs import least_gaps
+from .discs import gaps_from, least_gaps
+from .distance_field import Bounds, DistanceField, Points
+from .threat_map import ThreatMap
 
 
 class Surroundings(NamedTuple):
-    """All that a path must keep clear of: (n, 3) discs, and the edge of the cameras' view."""
+    """The threat map, and the poles as (n, 3) discs."""
 
-    discs: Array
-    view: Array | None = None
-    """(v, 2) outline beyond which everything is restricted."""
-    sensed: int = 0
-    """How many of the discs, at the end, were sensed. Those may be the face of something solid."""
+    map: ThreatMap
+    poles: Array
 
-    def gaps(self, points: Array, reach: float = math.inf) -> Array:
-        """The distance from each of (k, 2) points to the nearest restricted place, in m.
+    @classmethod
+    def on_way_to(cls, goal: complex, threats: ThreatMap, room: float) -> Self:
+        """A pole shrinks as far as it takes to leave the goal that much `room`, in m."""
+        poles = threats.poles.copy()
+        poles[:, 2] += np.minimum(gaps_from(goal, poles) - room, 0)
+        return cls(threats, poles)
 
-        It is negative inside one.
+    def gaps(self, points: Points) -> Array:
+        """The gaps at points, from the distance field. None is above the map's `reach`."""
+        return self._with_poles(points, self.map.field_over(Bounds.of(points)).gaps(points))
 
-        A gap above `reach` may be overstated, which saves looking at distant discs.
-        """
-        gaps = least_gaps(points, self.discs, reach)
-        return gaps if self.view is None else np.minimum(gaps, depths_within(self.view, points))
+    def exact_gaps(self, points: Points) -> Array:
+        """The gaps at points that lie close together, with no grid and no limit."""
+        return self._with_poles(points, self.map.exact_gaps(points))
 
+    def least_gap(self, points: Points) -> float:
+        """The least of the `exact_gaps`."""
+        return float(self.exact_gaps(points).min())
 
-def depths_within(outline: Array, points: Array) -> Array:
-    """How far each of (k, 2) points is inside a polygon: negative outside."""
-    corners = outline[:, :1] + 1j * outline[:, 1:]
-    sides = np.roll(corners, -1, axis=0) - corners
-    offsets = points[:, 0] + 1j * points[:, 1] - corners
-    products = offsets * sides.conj()
-    shares = np.clip(products.real / np.maximum(np.abs(sides) ** 2, 1e-12), 0, 1)
-    distances = np.abs(offsets - shares * sides).min(axis=0)
-    # A point is inside if a ray from it along +x crosses an odd number of sides.
-    spans = (offsets.imag < 0) != (offsets.imag < sides.imag)
-    crossings = (spans & (products.imag * sides.imag > 0)).sum(axis=0)
-    return np.where(crossings % 2, distances, -distances)
+    def snapshot(self) -> "Surroundings":
+        """A copy that later scans leave alone."""
+        return self._replace(map=self.map.snapshot())
 
+    def field_over(self, bounds: Bounds) -> DistanceField:
+        """A copy of part of the distance field, with the poles in it."""
+        window = self.map.field_over(bounds).window(bounds)
+        window = window._replace(values=window.values.copy())
+        window.lower_round(self.poles, self.map.reach)
+        return window
 
-def straight_line(start: Point | Array, end: Point | Array, spacing: float) -> Array:
-    """(k, 2) points from `start` to `end`, both included, less than `spacing` apart."""
-    shares = _shares_of_ends(math.ceil(math.dist(start, end) / spacing) + 2)
-    return shares.dot(np.array([start, end]))
-
-
-@lru_cache(maxsize=64)
-def _shares_of_ends(count: int) -> Array:
-    return np.linspace((1.0, 0.0), (0.0, 1.0), count)
+    def _with_poles(self, points: Points, gaps: Array) -> Array:
+        return np.minimum(gaps, least_gaps(points, self.poles)) if len(self.poles) else gaps

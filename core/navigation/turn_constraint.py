@@ -1,5 +1,6 @@
 """Keeps the virtual target where a robot that cannot turn in place can follow it."""
 
+import cmath
 import math
 
 import numpy as np
@@ -30,16 +31,14 @@ class TurnConstraint:
     def update(self, position: Point, heading: float, aim: Point, around: Surroundings) -> None:
         """Find out if there is room to overshoot, and if the aim is behind, to turn round."""
         radius, needed = self._footprint.turning_radius, self._footprint.radius
-        ahead = np.outer(np.linspace(0, 2 * radius, 16), (math.cos(heading), math.sin(heading)))
-        self._may_overshoot = around.gaps(ahead + position, needed).min() >= needed
+        place, ahead = complex(*position), cmath.rect(radius, heading)
+        self._may_overshoot = around.gaps(place + ahead * np.linspace(0, 2, 16)).min() >= needed
         self._side = 0
         if abs(_heading_error(position, heading, aim)) < _U_TURN:
             return
         for side in (1, -1):
-            turned = heading + side * _U_TURN_ANGLES
-            offsets = [np.sin(turned) - math.sin(heading), math.cos(heading) - np.cos(turned)]
-            arc = side * radius * np.column_stack(offsets) + position
-            self._side += side * bool(around.gaps(arc, needed).min() >= needed)
+            arc = place + side * 1j * ahead * (1 - np.exp(side * 1j * _U_TURN_ANGLES))
+            self._side += side * bool(around.gaps(arc).min() >= needed)
 
     def reachable_aim(self, position: Point, heading: float, aim: Point, must_visit: bool) -> Point:
         """The aim, or another point as far off that leads to it."""

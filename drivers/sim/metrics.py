@@ -118,12 +118,16 @@ class TruthMetrics:
         lower_bounds[self._is_moving] = -math.inf
         times = (self._count + np.arange(len(points))) * self._period
         heights = np.minimum(backbones[:, :-1, 2], backbones[:, 1:, 2])
+        reach = self._radius + float(np.abs(np.diff(points)).max()) / 2
         for row in np.argsort(lower_bounds).tolist():
             if lower_bounds[row] >= max(self._clearance, 1e-9):
                 break
             obstacle, corner = self._obstacles[row], self._corners[row]
-            offsets = (points - obstacle.place_at(times)[:, None]) / obstacle.turn
-            gaps = _box_gaps(offsets, corner)
+            when = times if obstacle.speed else times[:1]
+            offsets = (points - obstacle.place_at(when)[:, None]) / obstacle.turn
+            gaps = _box_gaps(offsets, corner) if corner else np.abs(offsets)
+            if gaps.min() - reach - self._rounding[row] >= max(self._clearance, 1e-9):
+                continue
             gaps = np.minimum(gaps[:, :-1], gaps[:, 1:])
             # A link comes nearest to a box at one of its own ends, or at one of the box's corners.
             fronts, links = offsets[:, :-1], np.diff(offsets)

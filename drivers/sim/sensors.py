@@ -12,7 +12,7 @@ from .servos import SimulatedServos
 # The steps of a Dynamixel's registers, and how often the rig's driver reads the slow ones.
 ENCODER_STEP = math.tau / 4096
 LOAD_STEP = 0.001
-"""As a share of the stall torque."""
+"""The step of a load's reading, as a share of the stall torque."""
 HEALTH_PERIOD = 0.4
 """Seconds between readings of temperature, in whole degrees, and of voltage, in tenths."""
 

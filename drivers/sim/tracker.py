@@ -30,7 +30,7 @@ class Tracker:
     """Overhead cameras give no height on the floor, and only the height of a coil on a pole."""
 
     def __init__(self, robot: Robot, world: World, random: np.random.Generator) -> None:
-        self._robot, self._random, poles = robot, random, world.map().poles.values()
+        self._robot, self._random, poles = robot, random, world._mapped_poles().values()
         self._rings = [(pole, ring_markers(robot, pole, MARKERS, 0.0)) for pole in poles]
         self._slabs = smooth_slabs(world.terrain)
         self._weights = marker_weights(robot.chain, MARKERS)

@@ -12,11 +12,12 @@ from ...behaviors.estimators.ptem import ThreatEstimator
 from ...behaviors.expressions.expression import Expression
 from ...behaviors.teleoperation import RELEASED, TeleopStatus
 from ...core.navigation.line_of_sight import Path
+from ...core.navigation.route import Route
 from .format import Json
 
 _THREATS_PERIOD = 0.5
 """The least mission time between two `/threats` messages, in s."""
-_MAX_DISCS_PER_SECOND = 300
+_MAX_DISCS_PER_SECOND = 600
 """The most discs recorded in a mission second. Chosen to bound the cost of a large threat map."""
 
 
@@ -115,7 +116,7 @@ def _path_json(path: Path | None) -> Json:
     if path is None:
         return {"points": []}
     radii = {"acceptance": path.acceptance, "lookahead": path.lookahead}
-    return _flattened(points=path.points) | radii
+    return _flattened(points=path.points) | radii | {"planned": isinstance(path, Route)}
 
 
 def _flattened(**shapes: Any) -> Json:

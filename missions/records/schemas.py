@@ -27,6 +27,7 @@ def schemas_of(mission: Mission) -> dict[str, Json]:
         points=_numbers("m: x, y of the start, then of each waypoint"),
         acceptance=_number("m"),
         lookahead=_number("m"),
+        planned={"type": "boolean"},
     )
     schemas = {
         "/mission": _object(format=integer, version=text, name=text, period=_number("s")),
@@ -47,7 +48,7 @@ def schemas_of(mission: Mission) -> dict[str, Json]:
         "/threats": _object(
             time=time,
             discs=_numbers("m: x, y and the radius at which each Gaussian meets the threshold"),
-            reach=_number("m: how far from a disc the centre of the body must keep"),
+            reach=_number("m: the radius of the disc that the usual gait sweeps"),
             view=_numbers("m: x, y of each corner of what cameras cover"),
         ),
         "/end": _object(time=time, driver_time=_number("s, of the last observation")),

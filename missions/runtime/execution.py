@@ -23,6 +23,7 @@ from ...drivers.sensor import PluginSensors, Sensor
 from ..language.mission import Mission
 from .input_feed import InputFeed, InputQueue
 from .metrics import RunMetrics
+from .planner_process import PlannerProcess
 from .stack_room import StackRoom
 from .summary import FailedNode, Outcome, Summary
 from .tracebacks import raised_by, users_traceback
@@ -66,6 +67,11 @@ class Execution:
             mission.inputs,
         )
         self.run.report = self._report
+        self._planner = None
+        if driver.is_real_time and not driver.is_simulated:
+            will_plan = any(spec.use and spec.use.needs_position for spec in mission.tree.walk())
+            self._planner = PlannerProcess(start_now=will_plan)
+            self.run._submit = self._planner.submit
         self.root = build(mission.tree, self.run, mocks or {})
         self._stack_room = StackRoom(self.root)
         self.tree = BehaviourTree(self.root)
@@ -149,6 +155,8 @@ class Execution:
                 self.driver.close(self._is_gripping())
             with self._catching():
                 self._sensors.close()
+            if self._planner is not None:
+                self._planner.close()
         self._start_watchers()  # The run may have been stopped before its first tick.
         self._stack_room.release()
         summary = self._summarise()
@@ -358,7 +366,7 @@ class Execution:
             driver=self.driver.statistics(),
             traceback=ending.error and users_traceback(ending.error),
             unverified=list(self._unverified.values()),
-            warnings=[*checked, *self._metrics.warnings(), *self.driver.warnings()],
+            warnings=[*checked, *run.warnings, *self._metrics.warnings(), *self.driver.warnings()],
             failure_kind=ending.kind or _KINDS.get(ending.status),
             estimated_position=self._estimated_position,
         )

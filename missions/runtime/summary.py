@@ -49,9 +49,9 @@ class Summary:
     unverified: list[str] = field(default_factory=list)
     """What the result rests on that was counted and not measured, such as a height."""
     warnings: list[str] = field(default_factory=list)
-    """What `check` warned of for this seed, gaits that were clipped, and obstacles touched."""
+    """What `check` warned of, waypoints not reached, clipped gaits, touches and falls."""
     failure_kind: str | None = None
-    """As the signal `failure.kind`. None unless it failed or timed out."""
+    """The value of `failure.kind`. It is None unless the run failed or timed out."""
     estimated_position: tuple[float, float, float] | None = None
     """Where a robot with no `truth` takes itself to have ended. The JSON has it only if known."""
 

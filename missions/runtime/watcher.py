@@ -15,7 +15,7 @@ class Watcher:
     """Hooks that are called from the tick loop, so they must be quick and must not block."""
 
     def started(self, execution: "Execution") -> None:
-        """Before the driver is opened."""
+        """Called before the driver is opened."""
 
     def node_changed(self, spec: NodeSpec, status: Status, reason: str | None) -> None:
         """A node gave a new answer, or was halted (INVALID).
@@ -31,4 +31,4 @@ class Watcher:
         """After the limiter, just before the command is sent. It is called during a pause too."""
 
     def finished(self, summary: Summary) -> None:
-        """After the robot is safe."""
+        """Called once the robot is safe."""

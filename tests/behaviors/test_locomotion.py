@@ -70,6 +70,14 @@ def test_an_operator_is_told_when_the_robot_gets_nowhere(steer):
     assert (hold(0.2).sent[-1] != hold(0.5, forward=-1).sent[-1]).any()
 
 
+def test_an_operator_is_told_when_the_robot_will_not_turn(steer):
+    hold = steer("tree: teleop", FakeRobot)
+    hold(9, turn=1)
+    assert not hold.run.operator.status.notice
+    hold(2, turn=1)
+    assert "has not turned" in hold.run.operator.status.notice
+
+
 def test_going_round_in_circles_does_not_pass_for_progress():
     checker = ProgressChecker()
     circle = [(math.cos(n / 20), math.sin(n / 20)) for n in range(1500)]

@@ -7,11 +7,7 @@ subtrees:
     tree:
       sequence:
         - plan_path: {to: $to, acceptance: $acceptance}
-        - reactive_sequence:
-            - plan_path: {to: $to, acceptance: $acceptance}
-              name: plan again
-              skip_if: not (robot.tracked and ptem.blocked)
-            - track_path
+        - track_path
 
   serpentine_to:
     description: As go_to, for a robot that undulates, at a chosen speed.
@@ -23,9 +19,7 @@ subtrees:
       sequence:
         - plan_path: {to: $to, acceptance: $acceptance}
         - reactive_sequence:
-            - plan_path: {to: $to, acceptance: $acceptance}
-              name: plan again
-              skip_if: not (robot.tracked and ptem.blocked)
+            - fallback: [way_is_clear, keep_clear]
             - reversal:
               skip_if: not (known(los.heading_error) and abs(los.heading_error) > 100 deg)
             - serpentine: {speed: $speed}

@@ -58,7 +58,7 @@ def test_a_scan_is_remembered_and_blocks_the_path(bench):
     trial.feed(scan=Scan(np.array([[0.1, 1.2]])))
     trial.tick()
     trial.feed(scan=None)
-    assert signals(trial.run(0.3))[1:] == (pytest.approx(1.2 - 0.02 - RADIUS, abs=1e-3), True)
+    assert signals(trial.run(0.3))[1:] == (pytest.approx(1.2 - 0.005 - RADIUS, abs=1e-3), True)
 
 
 def test_beyond_the_cameras_view_is_restricted(bench):
@@ -66,7 +66,7 @@ def test_beyond_the_cameras_view_is_restricted(bench):
     trial.feed(scan=Scan(np.empty((0, 2)), view=np.array([[-2, -1], [2, -1], [2, 2], [-2, 2.0]])))
     assert signals(trial.run(ticks=1)) == (0, pytest.approx(1 - RADIUS), True)
     trial.place((0, 2.1))
-    assert trial.run(ticks=1).signal("ptem.threat") == 1
+    assert trial.run(ticks=1).signal("ptem.threat") > 1
 
 
 def test_signals_are_unknown_without_tracking(bench):

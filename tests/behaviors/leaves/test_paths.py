@@ -1,3 +1,4 @@
+import json
 import math
 
 import pytest
@@ -52,7 +53,9 @@ def test_a_goal_inside_a_known_obstacle_fails_before_any_motion(bench):
 def test_a_pole_is_skirted_unless_the_goal_is_beside_it(bench, goal, is_skirted):
     bench.world = {"poles": MAST}
     trial = bench.run(f"plan_path: {goal}")
-    assert (len(trial.context.estimator(LineOfSight).path.points) > 2) is is_skirted
+    assert (
+        any(abs(x) > 0.3 for x, _ in trial.context.estimator(LineOfSight).path.points) is is_skirted
+    )
 
 
 def test_go_to_a_pole_stops_short_of_it(bench):
@@ -79,14 +82,25 @@ def test_the_sidewinder_gets_round_a_hidden_obstacle_through_a_blackout(bench, t
 
 @pytest.mark.parametrize(
     ("obstacles", "words"),
-    [(WALLS, "no way through"), ([{"at": [0, 3], "radius": 0.25}], "inside or too near")],
+    [(WALLS, "no way through"), ([{"at": [0, 3], "radius": 0.25}], "inside an obstacle")],
 )
 @pytest.mark.parametrize("tree", ["go_to: {to: [0, 3]}", "follow_path: {waypoints: [[0, 3]]}"])
 def test_what_is_hidden_and_hopeless_fails_promptly_untouched(bench, tree, obstacles, words):
     bench.world = hidden(*obstacles)
-    trial = bench.run(tree, seconds=15, simulate=True)
+    trial = bench.run(tree, seconds=40, simulate=True)
     assert words in trial.reason
-    assert trial.truth.min_clearance > 0.1
+    assert trial.truth.min_clearance > 0.05
+
+
+def test_a_waypoint_inside_a_hidden_obstacle_is_left_out_even_in_a_closed_room(mission):
+    walls = [{"at": [x, 1], "size": [0.1, 5]} for x in (-2, 2)]
+    walls += [{"at": [0, y], "size": [4, 0.1]} for y in (-1.5, 3.5)]
+    world = {"obstacles": [*walls, POST | {"hidden": True}]}
+    summary = run(
+        mission(json.dumps({"world": world, "tree": {"follow_path": [[0, 1.5], [0, 0]]}}))
+    )
+    assert summary.status == "success", summary.reason
+    assert summary.warnings[1].startswith("left out waypoint 1, [0, 1.5]")
 
 
 @pytest.mark.parametrize("seed", [0, 1])

@@ -2,11 +2,11 @@ import math
 
 import pytest
 
-from serpenoid.core.navigation.line_of_sight import Path, PlannedPath
+from serpenoid.core.navigation.line_of_sight import Path
 
 
-def path_through(*waypoints, kind=Path):
-    return kind((0, 0), waypoints, acceptance=0.1, lookahead=0.5)
+def path_through(*waypoints):
+    return Path((0, 0), waypoints, acceptance=0.1, lookahead=0.5)
 
 
 @pytest.mark.parametrize(
@@ -71,13 +71,6 @@ def test_the_last_waypoint_must_really_be_reached():
     assert not path.arrived
     path.advance((1.01, 0.09))
     assert path.arrived
-
-
-def test_a_course_aims_round_a_gentle_corner_but_not_a_sharp_one():
-    assert path_through((1, 0), (5, 3), kind=PlannedPath).aim((0.75, 0)) == pytest.approx(
-        (1.2, 0.15)
-    )
-    assert path_through((1, 0), (1, 3), kind=PlannedPath).aim((0.75, 0)) == (1, 0)
 
 
 def test_a_stretch_follows_the_corners():

@@ -1,23 +1,15 @@
+import cmath
 import math
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from scipy.special import lambertw
 
-from serpenoid.core import Scan
-from serpenoid.core.descriptions.world import Map, Obstacle, World
-from serpenoid.core.navigation.discs import BULGE, as_discs, cover, least_gaps
-from serpenoid.core.navigation.gaussians import fit_gaussians
-from serpenoid.core.navigation.surroundings import depths_within
-from serpenoid.core.navigation.threat_map import ThreatMap
-
-
-def contour(gaussians, threshold, inside, outside):
-    """How far from `inside`, toward `outside`, the sum falls to the threshold."""
-    line = np.subtract(outside, inside)
-    share = brentq(lambda s: gaussians.threat(np.array([inside + s * line]))[0] - threshold, 0, 1)
-    return share * math.hypot(*line)
+from serpenoid.core import Scan, World
+from serpenoid.core.descriptions.world import FloorPlan, Map, Obstacle
+from serpenoid.core.navigation.distance_field import Bounds
+from serpenoid.core.navigation.regions import Polygon
+from serpenoid.core.navigation.threat_map import SIGMA, THRESHOLD, ThreatMap, contour_radius
 
 
 def wall(random, begin, end, count=400):
@@ -25,56 +17,55 @@ def wall(random, begin, end, count=400):
     return Scan(points + random.normal(0, 0.005, points.shape), origin=(0, 0))
 
 
-@pytest.mark.parametrize("threshold", [1e-3, 0.1, 5])
-@pytest.mark.parametrize("radius", [0.02, 0.075, 0.5, 1.082, 2])
-def test_the_contour_has_the_clusters_radius(radius, threshold):
-    one = fit_gaussians(np.array([[1, 2, radius]]), threshold)
-    assert contour(one, threshold, (1, 2), (1, 9)) == pytest.approx(radius, rel=1e-6)
+def field_gaps(threats, points):
+    return threats.field_over(Bounds.of(points)).gaps(points)
 
 
-def test_sigma_is_lamberts_small_root_where_there_is_one():
-    radii = np.geomspace(0.02, 1.08, 30)
-    found = fit_gaussians(np.column_stack([radii, radii, radii]), 0.1)
-    roots = lambertw(-math.pi * 0.1 * radii**2, -1).real
-    assert found.sigmas == pytest.approx(radii / np.sqrt(-2 * roots))
-    assert (found.weights == 1).all()
+def gap_at(threats, point):
+    return threats.exact_gaps(np.array([point], complex))[0]
 
 
-@pytest.mark.parametrize("size", [(0.5, 0.3), (0.1, 4), (3, 3), (0.01, 0.01), (0.07, 0.06)])
-def test_discs_cover_a_box_and_barely_more(size):
-    box = Obstacle(at=(1, -2), size=size)
-    spread = np.random.default_rng(0).uniform(-0.5, 0.5, (4000, 2)) * np.add(size, 0.2)
-    points = np.vstack([spread, spread.clip(np.divide(size, -2), np.divide(size, 2))]) + box.at
-    true_gaps = np.array([box.gap(point) for point in points])
-    gaps = least_gaps(points, as_discs(cover(*box.shapes())))
-    assert gaps[true_gaps <= 1e-12].max() <= 1e-9
-    assert gaps[true_gaps > BULGE].min() > 0
+def gaussian(distance):
+    return math.exp(-(distance**2) / (2 * SIGMA**2)) / (math.tau * SIGMA**2)
 
 
-def test_a_cluster_is_its_centroid_and_furthest_point():
-    threats = ThreatMap(Map(), cluster_size=1)
-    threats.add(Scan(np.array([[0.2, 0.5], [0.3, 0.5], [0.7, 0.5]])))
-    assert threats.discs.tolist() == [pytest.approx([0.4, 0.5, 0.3], abs=0.005)]
+@pytest.mark.parametrize("threshold", [1e-12, THRESHOLD, 0.1, 5])
+def test_a_place_is_restricted_where_the_gaussian_reaches_the_threshold(threshold):
+    threats = ThreatMap(World(obstacles=[Obstacle(at=(0, 0), radius=1)]).map(), threshold=threshold)
+    centre = 1 - contour_radius(THRESHOLD)
+    edge = brentq(lambda x: gaussian(x - centre) - threshold, centre, 2)
+    assert gap_at(threats, edge) == pytest.approx(0, abs=1e-9)
+    assert field_gaps(threats, np.array([edge + 0.3 + 0j])) == pytest.approx(0.3, abs=1e-3)
+    assert threats.threat(0.01) == pytest.approx(gaussian(edge + 0.01 - centre) / threshold)
 
 
-def test_a_doorway_stays_open_and_its_walls_are_restricted():
+def test_the_field_agrees_with_the_shapes_to_half_a_cell():
+    obstacles = [Obstacle(at=(1, -1), size=(2, 0.1), angle=0.5), Obstacle(at=(0, 1), radius=0.3)]
+    threats = ThreatMap(World(obstacles=obstacles).map())
+    points = np.random.default_rng(0).uniform(-2, 2, (2000, 2))
+    true = np.array([min(each.gap(point) for each in obstacles) for point in points])
+    assert threats.exact_gaps(points @ (1, 1j)) == pytest.approx(true)
+    assert field_gaps(threats, points @ (1, 1j)) == pytest.approx(np.minimum(true, 1), abs=0.03)
+
+
+@pytest.mark.parametrize("resolution", [0.01, 0.05, 0.4])
+def test_a_turned_floor_plans_walls_and_unknown_cells_are_restricted(resolution):
+    """In its own frame it is 4 m square, with a wall at x = 0 to 0.4 and the unknown from 0.8."""
+    xs = (np.arange(count := round(4 / resolution)) + 0.5) * resolution + np.zeros((count, 1))
+    threats = ThreatMap(Map(floor_plan=FloorPlan(xs < 0.4, xs > 0.8, resolution, (5, -2), 0.7)))
+    own = np.array([0.6 + 2j, 0.5 + 1j, 0.2 + 2j, -0.3 + 2j, 2 + 4.5j])
+    points, expected = 5 - 2j + cmath.rect(1, 0.7) * own, [0.2, 0.1, -0.2, 0.3, 0.5]
+    assert threats.exact_gaps(points) == pytest.approx(expected, abs=0.002)
+    assert field_gaps(threats, points) == pytest.approx(expected, abs=0.025)
+
+
+def test_a_doorway_stays_open_and_its_walls_are_shut():
     random, threats = np.random.default_rng(0), ThreatMap(Map())
     for _ in range(20):
         threats.add(wall(random, (1, -3), (1, -0.15)))
         threats.add(wall(random, (1, 0.15), (1, 3)))
-    gaussians = threats.gaussians()
-    assert gaussians.threat(np.linspace((1, 0.15), (1, 3), 500)).min() >= threats.threshold
-    assert contour(gaussians, threats.threshold, (1, 0), (1, 0.2)) > 0.1
-
-
-def test_the_sums_contour_is_within_a_centimetre_of_the_discs():
-    threats = ThreatMap(World(obstacles=[Obstacle(at=(0, 0), size=(1, 0.4))]).map())
-    threats.add(wall(np.random.default_rng(0), (-0.7, 0.3), (0.7, 0.6)))
-    points = np.random.default_rng(1).uniform(-0.8, 0.8, (20_000, 2))
-    restricted = threats.gaussians().threat(points) >= threats.threshold
-    gaps = least_gaps(points, threats.discs)
-    assert gaps[restricted].max() < 0.012
-    assert gaps[~restricted].min() > 0
+    assert threats.exact_gaps(1 + 1j * np.linspace(0.15, 3, 500)).max() < 0.04
+    assert gap_at(threats, 1) > 0.13
 
 
 @pytest.mark.parametrize("origin", [None, (0, 0)])
@@ -82,8 +73,21 @@ def test_repeated_sightings_merge(origin):
     random, threats = np.random.default_rng(0), ThreatMap(Map())
     for _ in range(300):
         threats.add(Scan(wall(random, (1, 0), (1, 1), 50).points, origin=origin))
-    assert len(threats.discs) <= 2 / 0.06 + 4
+    assert len(threats.sensed) <= 2 / 0.04 + 4
     assert threats.revision < 100
+
+
+def test_a_field_that_is_kept_up_equals_one_that_is_made_afresh():
+    view = np.array([(-9, -9), (9, -9), (9, 9), (-9, 9)], float)
+    random, threats = np.random.default_rng(0), ThreatMap(Map())
+    points = random.uniform(-3, 3, (3000, 2)) @ (1, 1j)
+    seen = random.uniform(-3, 3, (40, 2))
+    for time in range(6):  # Each scan clears some, and adds others.
+        threats.add(Scan(seen[4 * time : 4 * time + 20], view=view), time)
+        assert field_gaps(threats, points) == pytest.approx(
+            field_gaps(threats.snapshot(), points), abs=1e-4
+        )
+    assert len(threats.sensed) < 25
 
 
 def test_known_obstacles_and_poles_explain_their_own_points():
@@ -93,7 +97,7 @@ def test_known_obstacles_and_poles_explain_their_own_points():
     ).map()
     threats = ThreatMap(known)
     threats.add(Scan(np.array([[0.51, 0], [3.08, 0], [math.nan, 0]])))
-    assert (threats.revision, threats.discs.tolist()) == (0, [[0, 0, 0.5]])
+    assert (threats.revision, len(threats.sensed)) == (0, 0)
 
 
 def test_memory_is_bounded_and_no_point_is_dropped():
@@ -101,12 +105,18 @@ def test_memory_is_bounded_and_no_point_is_dropped():
     for x in range(30):
         seen.append(wall(random, (x, 0), (x + 0.5, 2), 60).points)
         threats.add(Scan(seen[-1], origin=(x, 0)))
-        assert len(threats.discs) <= 100
-    assert least_gaps(np.vstack(seen), threats.discs).max() <= 1e-9
+        assert len(threats.sensed) <= 100
+    assert threats.exact_gaps(np.vstack(seen) @ (1, 1j)).max() <= 0.04 * math.sqrt(2)
+
+
+def test_obstacles_that_are_far_apart_do_not_make_the_field_coarse_or_huge():
+    posts = [Obstacle(at=(x, x), radius=0.1) for x in (0, 5000)]
+    field = ThreatMap(World(obstacles=posts).map()).field_over(Bounds.round(0j, 2))
+    assert (field.cell, field.values.size < 100_000) == (0.05, True)
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_depth_within_a_concave_view(order):
     outline = np.array([[0, 0], [4, 0], [4, 1], [1, 1], [1, 4], [0, 4]], float)[::order]
-    points = np.array([[3, 0.4], [2, 3], [-1, 1], [0.5, 1], [7, -4]])
-    assert depths_within(outline, points) == pytest.approx([0.4, -1, -1, 0.5, -5])
+    points = np.array([3 + 0.4j, 2 + 3j, -1 + 1j, 0.5 + 1j, 7 - 4j])
+    assert Polygon(outline, is_outside=True).gaps(points) == pytest.approx([0.4, -1, -1, 0.5, -5])

@@ -5,7 +5,7 @@ import pytest
 
 from serpenoid.core.arrays import wrap
 from serpenoid.core.estimation.chassis import fit_chassis
-from serpenoid.core.navigation.surroundings import depths_within
+from serpenoid.core.navigation.regions import Polygon
 from serpenoid.drivers import DriverFault
 from serpenoid.drivers.vision.description import CameraRig, Obstacles
 from serpenoid.drivers.vision.matching import match
@@ -91,9 +91,7 @@ def test_obstacles_are_outlined_and_nothing_else_is(studio, brightness):
     box = points[gaps[:, 0] < 0.05]
     assert [*box.min(axis=0), *box.max(axis=0)] == pytest.approx([1.95, 0.75, 2.45, 1.05], abs=0.04)
     assert (gaps[:, 1] < 0.05).sum() > 25
-    inside = (
-        depths_within(finder.view, np.array([(-1, 1), (studio.seam, 0), (3.5, -2), (6, 0)])) > 0
-    )
+    inside = Polygon(finder.view).gaps(np.array([-1 + 1j, studio.seam, 3.5 - 2j, 6])) < 0
     assert inside.tolist() == [True, True, True, False]
 
 

@@ -64,7 +64,7 @@ export class Shape {
 
 export class World {
   constructor({ shapes }) {
-    /** From the lowest to the highest. */
+    /** The shapes are kept in order from the lowest to the highest. */
     this.shapes = shapes.map((each) => new Shape(each)).sort((a, b) => a.top - b.top);
     this.slabs = this.shapes.filter(({ role }) => role === "ground").map((each) => each.rim());
   }

@@ -44,7 +44,7 @@ export function numberGrid(pen, step) {
   pen.write("m", 15, height - 9, "faint");
 }
 
-/** The restricted places inside their contour, fading out to where the body's centre may go. */
+/** What has been sensed, in a glow that reaches as far as the usual gait needs to keep off. */
 export function drawThreats(pen, run, time) {
   const threats = lastAt(run.events.threats, time);
   if (!threats) return;
@@ -79,7 +79,8 @@ export function drawPath(pen, run, time) {
   pen.stroke(pen.through(rowsOf(lastAt(run.events.detour, time)?.points)), "sight", 1.25, {
     dash: [5, 4],
   });
-  points.slice(1).forEach((point, n) => {
+  // Of a planned route's points, only the last is to be visited.
+  points.slice(route?.planned ? -1 : 1).forEach((point, n) => {
     const isTarget = n + 1 === target && !hasArrived;
     const circle = pen.circle(point, route.acceptance);
     pen.fill(circle, isTarget ? "sight" : "path", isTarget ? 0.16 : 0.08);

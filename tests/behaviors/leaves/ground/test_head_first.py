@@ -100,12 +100,11 @@ def test_a_gap_that_is_too_narrow_is_refused(go):
     assert summary.time == 0
 
 
-def test_a_crowded_waypoint_is_passed_as_near_as_is_safe(go):
+def test_a_crowded_waypoint_is_reached_head_first(go):
     post = {"at": [1.2, 0.3], "radius": 0.15, "hidden": True}
     summary, _ = go({"follow_path": {"waypoints": [[1.2, 0]]}}, obstacles=[post])
     assert (summary.status, summary.warnings) == ("success", [])
-    assert "passed waypoint 1, [1.2, 0], at 0." in summary.log[0]
-    assert math.dist(summary.truth.position[:2], (1.2, 0)) < 0.65
+    assert math.dist(summary.truth.position[:2], (1.2, 0)) < 0.16
 
 
 def test_sidewinding_with_no_path_holds_its_heading(mission):
