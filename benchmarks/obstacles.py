@@ -11,16 +11,15 @@ from typing import Any
 
 import numpy as np
 from report import Row, on_all_cores, report
-from scipy import ndimage, optimize
+from scipy import ndimage
 
-from serpenoid.behaviors.estimators.ptem import ThreatEstimator
 from serpenoid.core import World
 from serpenoid.core.arrays import Array
 from serpenoid.core.descriptions.world import Obstacle
-from serpenoid.core.navigation.detours import plan_path
+from serpenoid.core.navigation.arrival import NoPath
 from serpenoid.core.navigation.footprint import Footprint
-from serpenoid.core.navigation.gaussians import THRESHOLD, fit_gaussians
-from serpenoid.core.navigation.grid_planner import NoPath
+from serpenoid.core.navigation.planner import plan
+from serpenoid.core.navigation.route import Departure
 from serpenoid.core.navigation.surroundings import Surroundings
 from serpenoid.core.navigation.threat_map import ThreatMap
 from serpenoid.drivers.sim import Simulator
@@ -113,16 +112,6 @@ def bundled_missions() -> Iterator[Row]:
         yield Row(f"{name}, 10 seeds", result, f"≤ {longest} s, > {least} m", met)
 
 
-def contours() -> Iterator[Row]:
-    def error(radius: float) -> float:
-        one = fit_gaussians(np.array([[0, 0, radius]]))
-        edge = optimize.brentq(lambda x: one.threat(np.array([[x, 0]]))[0] - THRESHOLD, 0, 9)
-        return abs(edge / radius - 1)
-
-    worst = max(map(error, np.geomspace(0.02, 2, 50)))
-    yield Row("contour radius error, 2 cm to 2 m", f"{worst:.0e}", "≤ 1%", worst <= 0.01)
-
-
 def random_obstacle(random: np.random.Generator, low: Any, high: Any, scale: float) -> Obstacle:
     at = random.uniform(low, high).round(3).tolist()
     if random.random() < 0.5:
@@ -204,19 +193,20 @@ def tick_cost(count: int) -> float:
     began = time.process_time()
     summary = execution.run_to_end()
     assert summary.status == "success", summary.reason
-    assert len(execution.run.estimator(ThreatEstimator).map.known) >= count
+    assert len(execution.run.map.shapes) >= count
     return (time.process_time() - began) / summary.ticks * 1e6
 
 
 def plan_cost(name: str, count: int) -> tuple[float, str]:
     footprint, costs, outcome = Footprint.of(load(name).robot), [], "no way"
     known = World(obstacles=tuple(scattered(count, 0.4, 0.6))).map()
-    around = Surroundings(ThreatMap(known).discs)
     for _ in range(4):
         began = time.process_time()
+        threats = ThreatMap(known, footprint.cell, footprint.preferred_gap + footprint.cell)
         with suppress(NoPath):
-            course = plan_path((-10, -10), 0, (10, 10), 0.15, around, footprint)
-            outcome = f"{course.marks[-1]:.0f} m"
+            around = Surroundings(threats, threats.poles)
+            route = plan(Departure(-10 - 10j, 0.0), 10 + 10j, 0.15, around, footprint)
+            outcome = f"{route.marks[-1]:.0f} m"
         costs.append(time.process_time() - began)
     return float(np.median(costs)), outcome
 
@@ -237,5 +227,5 @@ def speeds() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    parts = (planar_snake, bundled_missions, contours, fields, refusals, speeds)
+    parts = (planar_snake, bundled_missions, fields, refusals, speeds)
     report([row for part in parts for row in part()])

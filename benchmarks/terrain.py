@@ -209,7 +209,7 @@ def moving() -> Iterator[Row]:
     shown = f"{good} of 20, median {median(each.time for each in outcomes):.0f} s"
     yield Row("an obstacle that crosses at 0.3 m/s", shown, "≥ 18", good >= 18)
     left = max(each.sensed for each in outcomes)
-    yield Row("  most 6 cm clusters that it leaves on the map", f"{left}", "≤ 15", left <= 15)
+    yield Row("  most 4 cm clusters that it leaves on the map", f"{left}", "≤ 15", left <= 15)
 
 
 SECTIONS = {

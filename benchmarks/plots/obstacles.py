@@ -1,24 +1,30 @@
-"""Draws the pictures of line of sight, the threat map and the planar snake in docs/images."""
+"""Draws the pictures of line of sight, the threat map, the planner and the planar snake."""
 
 import json
 import math
+import sys
 import tempfile
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Circle
 
 from serpenoid.behaviors.estimators.line_of_sight import LineOfSight
 from serpenoid.behaviors.estimators.ptem import ThreatEstimator
 from serpenoid.core.arrays import Array
 from serpenoid.core.navigation.line_of_sight import Path as SnakePath
+from serpenoid.core.navigation.route import Route
 from serpenoid.missions import load, run
 from serpenoid.missions.language.mission import Mission
 from serpenoid.missions.runtime.execution import Execution
 from serpenoid.missions.runtime.watcher import Watcher
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from buildings import building
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 
@@ -53,12 +59,8 @@ def trace_of(**sections: Any) -> Trace:
 
 
 def draw_run(axes: Axes, trace: Trace, every: int) -> None:
-    for each in trace.mission.world.obstacles:
-        if each.size is None:
-            axes.add_patch(Circle(each.at, each.radius or 0, color="0.3"))
-        else:
-            corner = each.at[0] - each.size[0] / 2, each.at[1] - each.size[1] / 2
-            axes.add_patch(Rectangle(corner, *each.size, color="0.3"))
+    for shape in trace.mission.world.shapes():
+        axes.fill(*shape.rims()[0, :, :2].T, color="0.3")
     for backbone in trace.backbones[::every]:
         axes.plot(*backbone.T, color="C2", alpha=0.4)
     axes.plot(trace.centres.real, trace.centres.imag, "C0", zorder=3, label="centre of the body")
@@ -97,13 +99,29 @@ def threat_map() -> None:
     whole.set(title="rubble")
 
     xs, ys = np.meshgrid(np.linspace(7.05, 7.75, 140), np.linspace(-0.25, 0.45, 140))
-    threat = trace.map.gaussians().threat(np.column_stack([xs.ravel(), ys.ravel()]))
-    levels = np.log10(np.maximum(threat / trace.map.threshold, 1e-12)).reshape(xs.shape)
+    threats = np.vectorize(trace.map.threat)(trace.map.exact_gaps(xs + 1j * ys))
+    levels = np.log10(np.maximum(threats, 1e-12))
     plt.colorbar(close.pcolormesh(xs, ys, levels, cmap="Reds"), label="log₁₀ of threat / threshold")
     close.contour(xs, ys, levels, [0], colors="k")
     close.add_patch(Circle((7.4, 0.1), 0.15, fill=False, linestyle="--"))
     close.set(aspect="equal", xlabel="x (m)", title="The last post (dashed), as mapped")
     save("threat-map")
+
+
+def planner() -> None:
+    _, (rooms, corner) = plt.subplots(1, 2, figsize=(11, 4.6), width_ratios=(1.5, 1))
+    draw_run(rooms, trace_of(**building(18).sections), 60)
+    rooms.set(title="Sidewinding where there is room, and head first through doors")
+    ends = [(1, 0.275), (2.3, 0.275), (2.3, 2), None, (1, -0.275), (2.85, -0.275), (2.85, 2)]
+    walls = [{"from": a, "to": b} for a, b in pairwise(ends) if a and b]
+    zones = [{"at": [1.6, 1.3], "size": [1.2, 1.9]}, {"at": [2, 2.1], "size": [3, 0.2]}]
+    trace = trace_of(world={"obstacles": walls, "keep_out": zones}, tree={"go_to": [2.575, 1.3]})
+    draw_run(corner, trace, len(trace.backbones))
+    route = trace.routes[0]
+    assert isinstance(route, Route)
+    corner.plot(route.swept.real.T, route.swept.imag.T, "C1", linewidth=0.7)
+    corner.set(title="The planned rod, in a passage of 45 cm", xlim=(0.8, 3.1), ylim=(-0.5, 1.9))
+    save("planner")
 
 
 def planar_snake() -> None:
@@ -125,4 +143,5 @@ def planar_snake() -> None:
 if __name__ == "__main__":
     virtual_target()
     threat_map()
+    planner()
     planar_snake()
