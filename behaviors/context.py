@@ -23,6 +23,7 @@ from .teleoperation import Operator
 
 if TYPE_CHECKING:
     from .tree.node import Node
+    from .tree.spec import NodeSpec
 
 SomeEstimator = TypeVar("SomeEstimator", bound=Estimator)
 
@@ -90,6 +91,8 @@ class Context:
         """While a guard is tested, each signal that it reads."""
         self._loop_nodes = 0
         """How many nodes the loops of this tick have gone through."""
+        self._fired: set[tuple[NodeSpec, str]] = set()
+        """Each condition and timeout that has decided something, by its node and its key."""
         self.visited: list[Node] | None = None
         self.errors: list[tuple[Node, Exception]] = []
         self._submit: Callable[[Callable[[], Any]], Future[Any]] | None = None

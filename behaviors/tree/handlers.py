@@ -82,6 +82,7 @@ class InterruptDecorator(Node):
             if self._stack and handler is self._stack[-1]:
                 break
             if handler.spec.modifiers["when"].evaluate(self.run):
+                self.run._fired.add((handler.spec, "when"))
                 return handler
         return None
 

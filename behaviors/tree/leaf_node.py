@@ -70,6 +70,7 @@ class LeafNode(Node):
                 "is refused and the grip kept: first climb down to height 0"
             )
         elif status is FAILURE:
+            run._fired.add((self.spec, "guard"))
             reason = leaf._reason or f"{self.spec.label} failed at {run.time:.1f} s"
             self.failure = Failure(self.spec, reason, leaf._failure_kind)
         elif status is not RUNNING and status is not SUCCESS:

@@ -79,9 +79,11 @@ class ConditionDecorator(Node):
             if key in ("skip_if", "until"):
                 if value:
                     self._decided_by = key
+                    run._fired.add((self.spec, key))
                     child.halt()
                     return SUCCESS
             elif not value:
+                run._fired.add((self.spec, key))
                 status = self.fail(condition.why_not(key, value, run, is_running), "condition")
                 if is_running:
                     child.halt()
@@ -148,6 +150,7 @@ class RetryDecorator(Node):
             reason = f"timeout: still running{where} after {show(self._timeout)} s, at {now:.1f} s"
             reason += child.waiting_for()
             child.halt()
+            self.run._fired.add((self.spec, "timeout"))
             return self.fail(reason, "timeout")
         return status
 

@@ -56,6 +56,8 @@ class NodeSpec:
     """What it is to its parent, if it is a handler."""
     tests_failure: bool = False
     """Whether a condition of its own reads a `failure.` signal."""
+    modifier_lines: dict[str, int] = field(default_factory=dict)
+    """The line on which each modifier is written."""
 
     @property
     def label(self) -> str:

@@ -1,5 +1,6 @@
 """Keeps the true figures of a run for its summary."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -82,6 +83,14 @@ class TruthMetrics:
             where = f" near [{at.real:z.2f}, {at.imag:z.2f}]" if name == WALLS else ""
             lines.append(f"the robot touched {name}{where}, first at {time:.1f} s")
         return lines + self._falls.warnings()
+
+    def clearance_now(self, backbone: Array) -> float:
+        """The gap in m from the latest backbone to the nearest obstacle, which may be infinite."""
+        probe = copy.copy(self)
+        probe._clearance, probe._touched = math.inf, {}
+        probe._count += len(self._ticks) - 1
+        probe._update_clearance(backbone[None])
+        return probe._clearance
 
     def _process_batch(self) -> None:
         if not self._ticks:

@@ -132,6 +132,9 @@ class Simulator(Driver):
     def warnings(self) -> list[str]:
         return self._metrics.warnings()
 
+    def _true_clearance(self) -> float:
+        return self._metrics.clearance_now(self._backbone)
+
     def _check_room(self) -> None:
         model, contacts = self.model, self.data.contact
         for geoms in contacts.geom[contacts.dist < -1e-3]:

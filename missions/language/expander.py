@@ -85,6 +85,7 @@ class Expander:
             handler.role = role
             if when is not None:
                 self._read(handler.modifiers, "when", when, CONDITION, scope)
+                handler.modifier_lines["when"] = when.line
             spec.handlers.append(handler)
         spec.tests_failure = any(
             read.text.startswith("failure.")
@@ -146,6 +147,7 @@ class Expander:
 
     def _read_modifiers(self, spec: NodeSpec, outline: Outline, scope: Scope) -> None:
         for name, (key, node) in outline.modifiers.items():
+            spec.modifier_lines[name] = key.line
             kind, source = MODIFIERS[name].kind or ANY, scope.trace(node)[0]
             if isinstance(node, YamlScalar) and not node.text:
                 self._problems.error(key, f"'{name}' needs {kind.noun}")

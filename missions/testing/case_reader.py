@@ -5,11 +5,12 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
+from ...behaviors.expressions.expression import Expression
 from ...core.diagnostics import Span
 from ...core.quantities import units
-from ...core.quantities.kinds import BOOLEAN, WORD, Kind
+from ...core.quantities.kinds import BOOLEAN, CONDITION, WORD, Kind
 from ...core.spelling import find_name, suggest
 from ..language.builder import MISSION_KEYS
 from ..language.loader import locate, prepare
@@ -31,10 +32,11 @@ from ..parsing.document import (
 from ..parsing.files import Files, resolve_path
 from ..parsing.keys import describe, items_of, match_file_keys, match_keys, pairs_of
 from ..parsing.problems import Problems, error_at
-from ..parsing.values import Scope
+from ..parsing.values import Scope, read_value
 from .cases import Case, Step
 from .expectations import read_expectations
-from .mocks import Answer, nodes_called
+from .mocks import ANSWER, MOCK_KEYS, MOCK_KINDS, Script, nodes_called, turns_of
+from .truth import TRUTH_SIGNALS
 
 FILE_KEYS = {
     "mission": "A mission file, or a bundled mission's name. Or write a `tree` here instead.",
@@ -43,10 +45,11 @@ FILE_KEYS = {
 }
 CASE_KEYS = {
     "name": "What the case shows.",
-    "mock": "Nodes to replace, by type or name: a status, or a list with one for each tick.",
+    "mock": "Nodes to replace, by type or name: a status, a list with one a tick, or a mapping.",
     "simulate": "Use real physics. The default is a fake robot with none.",
     "set": "Parameters or dotted paths to replace, as with `--set`.",
     "seed": "Draws the values under `vary`, and the sensors' noise.",
+    "always": "A condition that must not be false on any tick, or a list of them.",
     "steps": "What happens, in order.",
 }
 STEP_KEYS = {
@@ -56,7 +59,6 @@ STEP_KEYS = {
     "ticks": "How many times to tick.",
     "expect": "What must hold at the end of the step.",
 }
-_ANSWER = Kind("word", choices=get_args(Answer))
 _SECONDS = Kind("number", units.DURATION, above=0)
 _TICKS = Kind("number", units.RATIO, whole=True, at_least=1)
 _SEED = Kind("number", units.RATIO, whole=True, at_least=0)
@@ -153,23 +155,29 @@ class _CaseReader:
         pairs = match_keys(node, CASE_KEYS, "a test", problems)
         values = {key: pair.value for key, pair in pairs.items()}
         mission = self._mission(values.get("set"), _optional(values, "seed", _SEED, literals))
-        scope = replace(mission.scope, problems=problems)
+        simulate = bool(
+            _optional(values, "simulate", BOOLEAN, replace(mission.scope, problems=problems))
+        )
+        signals = {**TRUTH_SIGNALS, **mission.signals} if simulate else mission.signals
+        scope = replace(mission.scope, problems=problems, signals=signals, timers=[])
         steps = [
             self._read_step(step, mission, scope)
             for step in items_of(values.get("steps"), "steps", problems)
         ]
         mocks = self._read_mocks(values.get("mock"), mission, scope)
+        always = _read_always(pairs["always"], scope) if "always" in pairs else {}
         name = (
             getattr(values.get("name"), "text", "")
             or _optional(values, "name", WORD, literals)
             or f"test {number}"
         )
-        if problems.errors == errors_before and not any(step.expectations for step in steps):
+        can_fail = always or any(step.expectations for step in steps)
+        if problems.errors == errors_before and not can_fail:
             problems.error(
                 values.get("name", node), f"'{name}' expects nothing, so it could never fail"
             )
-        simulate = bool(_optional(values, "simulate", BOOLEAN, scope))
-        return Case(name, node, mission, mocks, simulate, steps)
+        steps = steps or [Step(node, {}, [], None, None, [])]
+        return Case(name, node, mission, mocks, simulate, steps, always, scope.timers)
 
     def _mission(self, settings: YamlNode | None, seed: int | None) -> Mission:
         if settings is None and seed is None:
@@ -180,20 +188,15 @@ class _CaseReader:
 
     def _read_mocks(
         self, node: YamlNode | None, mission: Mission, scope: Scope
-    ) -> dict[str, list[str]]:
+    ) -> dict[str, Script]:
         mocks = {}
         for label, (key, value) in pairs_of(node, "mock", self._problems).items():
             try:
                 nodes_called(label, mission.tree)
             except LookupError as error:
                 self._problems.error(key, f"this mock matches nothing: {error}")
-            errors_before = self._problems.errors
-            written = value.items if isinstance(value, YamlList) else [value]
-            mocks[label] = [
-                read_constant(each, _ANSWER, scope, "a mock's status") for each in written
-            ]
-            if self._problems.errors == errors_before and not (written and all(mocks[label])):
-                self._problems.error(key, f"a mock needs a status: {_ANSWER.noun}")
+            with self._problems.catching():
+                mocks[label] = _read_mock(key, value, scope)
         return mocks
 
     def _read_step(self, node: YamlNode, mission: Mission, scope: Scope) -> Step:
@@ -208,7 +211,7 @@ class _CaseReader:
                 inputs.append(read_input(*pair, scope))
         return Step(
             node,
-            self._read_signals(values.get("signals"), scope),
+            self._read_signals(values.get("signals"), replace(scope, signals=mission.signals)),
             inputs,
             _optional(values, "for", _SECONDS, scope),
             _optional(values, "ticks", _TICKS, scope),
@@ -230,6 +233,43 @@ class _CaseReader:
             else:
                 signals[name] = _signal_value(value, kind, scope, name)
         return signals
+
+
+def _read_mock(key: YamlNode, node: YamlNode, scope: Scope, is_start: bool = False) -> Script:
+    """A mock as `build_mocks` takes it. `key` is blamed if it is empty. Raises MissionError."""
+    problems, errors_before = scope.problems, scope.problems.errors
+    pairs: dict[str, Pair] = {}
+    if isinstance(node, YamlMap):
+        pairs = match_keys(node, MOCK_KINDS if is_start else MOCK_KEYS, "a mock", problems)
+        script: Any = {
+            name: [_read_mock(each, each, scope, True) for each in items_of(value, name, problems)]
+            if name == "starts"
+            else read_constant(value, MOCK_KINDS[name], scope, name)
+            for name, (_, value) in pairs.items()
+        }
+    else:
+        written = node.items if isinstance(node, YamlList) else [node]
+        script = [read_constant(each, ANSWER, scope, "a mock's status") for each in written]
+        if problems.errors == errors_before and not (script and all(script)):
+            raise error_at(key, f"a mock needs a status: {ANSWER.noun}")
+    if problems.errors == errors_before:
+        try:
+            turns_of(script)
+        except ValueError as error:
+            blamed = pairs.get(getattr(error, "key", ""))
+            raise error_at(blamed.key if blamed else key, str(error)) from None
+    return script
+
+
+def _read_always(pair: Pair, scope: Scope) -> dict[Expression, Span]:
+    conditions: dict[Expression, Span] = {}
+    nodes = pair.value.items if isinstance(pair.value, YamlList) else [pair.value]
+    if not nodes or any(map(is_null, nodes)):
+        raise error_at(pair.key, "always needs a condition, or a list of them")
+    for node in nodes:
+        with scope.problems.catching():
+            conditions[read_value(node, CONDITION, scope, "always")] = node
+    return conditions
 
 
 def _signal_value(node: YamlNode, kind: Kind, scope: Scope, name: str) -> Any:

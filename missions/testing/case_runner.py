@@ -2,14 +2,15 @@
 
 import textwrap
 import time
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from ...behaviors.tree.spec import NodeSpec
 from ...core.diagnostics import Diagnostic, Span
 from ..runtime.tracebacks import users_traceback
 from .cases import Case, Step
-from .mocks import build_mocks
-from .trial import Trial
+from .mocks import build_mocks, turns_of
+from .trial import Trial, Violation
 
 
 @dataclass(frozen=True)
@@ -22,17 +23,23 @@ class Result:
     reached: list[NodeSpec]
     """The nodes that ran."""
     wall_time: float
+    fired: Collection[tuple[NodeSpec, str]] = ()
+    """The conditions and timeouts that fired, by node and key."""
 
 
 def run_case(case: Case) -> Result:
     """Run a case's steps in order, up to the first that fails."""
     began, failure = time.perf_counter(), None
     trial = Trial(case.mission, build_mocks(case.mocks, case.mission.tree), case.simulate)
+    trial._trace.timers += case.timers
+    trial._trace.invariants += case.always
     for index, step in enumerate(case.steps):
         # A question waits for a step that is timed, or for a later one. Otherwise nobody answers.
         trial.is_attended = bool(step.seconds or step.ticks or case.steps[index + 1 :])
         try:
             failures = _run_step(step, trial)
+        except Violation as violation:
+            failures = [(case.always[violation.condition], str(violation))]
         except Exception as error:
             where = f"{trial.blamed.origin}: " if trial.blamed else ""
             diagnostic = Diagnostic("error", f"{where}{trial.reason or error}", step.place)
@@ -42,9 +49,20 @@ def run_case(case: Case) -> Result:
             tree = textwrap.indent(trial.drawing(), "  ")
             lines = [str(Diagnostic("error", message, place)) for place, message in failures]
             moment = f"The tree at {trial.time:.2f} s, tick {len(trial.statuses)}:"
-            failure = "\n".join([*lines, moment, tree])
+            failure = "\n".join([*lines, *_hints(case), moment, tree])
             break
-    return Result(case, failure, trial.reached(), time.perf_counter() - began)
+    return Result(case, failure, trial.reached(), time.perf_counter() - began, trial.context._fired)
+
+
+def _hints(case: Case) -> Iterator[str]:
+    """Advice on mocks whose lists were perhaps meant to be played one status a start."""
+    for label, script in case.mocks.items():
+        for turn in turns_of(script):
+            if turn.has_unused_answers:
+                yield (
+                    f"The mock for '{label}' gives one status a tick, and begins again at each "
+                    f"start. For one a start, write {{starts: [{', '.join(turn.answers)}]}}"
+                )
 
 
 def _run_step(step: Step, trial: Trial) -> list[tuple[Span, str]]:

@@ -6,6 +6,7 @@ from ..language.catalogue import Entry
 from ..language.schema import Schema, file_schema, mapping, mission_keys, of_kind, table
 from .case_reader import CASE_KEYS, FILE_KEYS, STEP_KEYS
 from .expectations import EXPECT_KEYS, STATUS
+from .mocks import ANSWER, MOCK_KEYS, MOCK_KINDS
 
 
 def schema_of_tests(entries: Sequence[Entry]) -> Schema:
@@ -17,9 +18,13 @@ def schema_of_tests(entries: Sequence[Entry]) -> Schema:
         inputs=table({}),
         expect=mapping(EXPECT_KEYS, status=of_kind(STATUS)),
     )
+    status = of_kind(ANSWER)
+    plain = [status, {"type": "array", "items": status}]
+    turn = mapping({key: MOCK_KEYS[key] for key in MOCK_KINDS}, status=status)
+    starts = {"type": "array", "items": {"anyOf": [*plain, turn]}}
     case = mapping(
         CASE_KEYS,
-        mock=table({"examples": ["success", "failure", "running"]}),
+        mock=table({"anyOf": [*plain, mapping(MOCK_KEYS, status=status, starts=starts)]}),
         simulate={"type": "boolean"},
         steps={"type": "array", "items": step},
     )

@@ -1,11 +1,14 @@
 """The parts of a test case, checked and ready to run."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+from ...behaviors.expressions.expression import Expression
+from ...behaviors.expressions.sustained import Sustained
 from ...core.diagnostics import Span
 from ..language.mission import Mission
+from .mocks import Script
 from .trial import Trial
 
 
@@ -39,6 +42,10 @@ class Case:
     name: str
     place: Span
     mission: Mission
-    mocks: dict[str, list[str]]
+    mocks: dict[str, Script]
     simulate: bool
     steps: list[Step]
+    always: dict[Expression, Span] = field(default_factory=dict)
+    """The conditions that must not be false on any tick, and where each is written."""
+    timers: Sequence[Sustained] = ()
+    """Each use of `sustained` in its own conditions."""

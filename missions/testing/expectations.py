@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from py_trees.common import Status
 
 from ...behaviors.tree.node import SUSPENDED
+from ...behaviors.tree.spec import NodeSpec
 from ...core.quantities.kinds import CONDITION, WORD, Kind, show
 from ..language.mission import Mission
 from ..parsing.document import YamlList, YamlNode, YamlScalar, is_null
@@ -20,12 +21,16 @@ EXPECT_KEYS = {
     "running": "A node that must be running, by name or type, or a list of them.",
     "not_running": "A node that must not be running, or a list of them.",
     "suspended": "A node that an interrupt must have suspended, or a list of them.",
+    "ran": "Nodes that must have started so far, in this order among others.",
+    "never_ran": "A node that must not have started so far, or a list of them.",
     "that": "A condition that must be true, or a list of them.",
     "failed": "The node that the failure is blamed on, or one that contains it.",
     "reason": "Text that the reason for the failure must contain.",
     "log": "The whole log as a list, or text that one line of it must contain.",
 }
-_MAY_BE_LISTS = ("running", "not_running", "suspended", "that")
+_MAY_BE_LISTS = ("running", "not_running", "suspended", "never_ran", "that")
+_MAX_SHOWN = 12
+"""The most starts that a message lists."""
 STATUS = Kind("word", choices=("running", "success", "failure", "timeout"))
 
 Check = tuple[str, Callable[[Trial], str | None]]
@@ -50,6 +55,8 @@ def _read_check(key: str, node: YamlNode, mission: Mission, scope: Scope) -> Che
         return _status(read_value(node, STATUS, scope, key).value)
     if key == "that":
         return _that(node, scope)
+    if key == "ran":
+        return _ran(node, mission)
     if key == "log" and isinstance(node, YamlList):
         lines = [_text(item, key) for item in node.items]
         return f"the log {lines}", lambda trial: None if trial.log == lines else str(trial.log)
@@ -94,6 +101,27 @@ def _that(node: YamlNode, scope: Scope) -> Check:
     return condition.text, mismatch
 
 
+def _ran(node: YamlNode, mission: Mission) -> Check:
+    items = node.items if isinstance(node, YamlList) else [node]
+    if not items:
+        raise error_at(node, "'ran' needs at least one node")
+    labels, specs = [_text(item, "ran") for item in items], set[NodeSpec]()
+    for item, label in zip(items, labels, strict=True):
+        try:
+            specs.update(nodes_called(label, mission.tree))
+        except LookupError as error:
+            raise error_at(item, str(error)) from None
+
+    def mismatch(trial: Trial) -> str | None:
+        if trial.ran(*labels):
+            return None
+        started = [spec.label for spec in trial._started if spec in specs]
+        shown = ", ".join(started[:_MAX_SHOWN]) + ", …" * (len(started) > _MAX_SHOWN)
+        return f"the starts {shown}" if started else "that none of them started"
+
+    return f"the starts {', '.join(labels)}", mismatch
+
+
 def _node_check(key: str, label: str, mission: Mission) -> Check:
     """The check for a key that names a node. Raises LookupError if no node matches."""
     specs = nodes_called(label, mission.tree)
@@ -111,6 +139,11 @@ def _node_check(key: str, label: str, mission: Mission) -> Check:
             return _outcome(trial)
         return f"{' and '.join(trial.running) or 'no leaf'} running"
 
+    if key == "never_ran":
+        return (
+            f"{label} never to start",
+            lambda trial: None if trial.never_ran(label) else "that it did",
+        )
     if key == "failed":
         return f"a failure in {label}", find_blamed
     return f"{label} {key.replace('_', ' ')}", find_running

@@ -1,25 +1,10 @@
-"""Reports on a whole run of test files: unreached nodes, and JUnit XML."""
+"""The results of test files as JUnit XML."""
 
 import re
 from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ...behaviors.tree.spec import NodeSpec
 from .case_runner import Result
-
-
-def unreached(results: Sequence[Result]) -> list[NodeSpec]:
-    """Each written node that no case ran, leaving out those below one that is listed."""
-    reached = {spec.origin for result in results for spec in result.reached}
-    missed = {
-        spec.origin: spec
-        for tree in {result.case.mission.tree: None for result in results}
-        for spec in tree.walk()
-        if spec.origin not in reached
-        and not spec.is_bundled
-        and (spec.parent is None or spec.parent.origin in reached)
-    }
-    return list(missed.values())
 
 
 def junit_xml(results: Sequence[Result], unreadable: Mapping[str, str]) -> bytes:

@@ -3,29 +3,48 @@
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from py_trees.common import Status
 
 from ...behaviors.context import Context
 from ...behaviors.estimators.pose import PoseEstimator
+from ...behaviors.expressions.expression import Expression
+from ...behaviors.expressions.sustained import Sustained
 from ...behaviors.leaf import Leaf
 from ...behaviors.tree.leaf_node import LeafNode
 from ...behaviors.tree.node import SUSPENDED, Node, Standing
 from ...behaviors.tree.spec import NodeSpec
 from ...core.arrays import Array
+from ...core.diagnostics import Source
 from ...core.quantities import units
-from ...core.quantities.kinds import LENGTH, POINT, Kind
+from ...core.quantities.kinds import CONDITION, LENGTH, POINT, Kind
 from ...core.spelling import suggest
 from ...drivers.driver import DriverFault, Truth
 from ..language.drawing import as_text
 from ..language.mission import Mission
+from ..parsing.document import YamlScalar
+from ..parsing.problems import Problems
+from ..parsing.values import read_value
 from ..runner import setup_of, simulator
 from ..runtime.execution import Execution
 from ..runtime.input_feed import parse_input
 from ..runtime.watcher import Watcher
 from .fake_robot import FakeRobot, FedDriver, straight_markers
+from .mocks import nodes_called
+from .truth import TRUTH_SIGNALS, truth_readers
+
+if TYPE_CHECKING:
+    from ...drivers.sim import Simulator
+
+
+class Violation(AssertionError):
+    """A condition that was always to hold has been false."""
+
+    def __init__(self, condition: Expression, found: str) -> None:
+        super().__init__(f"expected always {condition.text}, but found {found}")
+        self.condition = condition
 
 
 class _Trace(Watcher):
@@ -38,6 +57,10 @@ class _Trace(Watcher):
         self.angles: list[Array] = []
         self.proposed: list[Array] = []
         self.signals: dict[str, list[Any]] = {name: [] for name in watched}
+        self.timers: list[Sustained] = []
+        """Each use of `sustained` in a test's own conditions."""
+        self.invariants: list[Expression] = []
+        self.violation: Violation | None = None
 
     def node_changed(self, spec: NodeSpec, status: Status, reason: str | None) -> None:
         self.latest[spec] = status
@@ -53,6 +76,12 @@ class _Trace(Watcher):
         self.proposed.append(execution.goal.angles)
         for name, values in self.signals.items():
             values.append(run.signal(name))
+        for timer in self.timers:
+            timer.update(run)
+        for condition in self.invariants:
+            if (value := condition.evaluate(run)) is not None and not value:
+                found = f"it false at {run.time:.2f} s{condition.explain(run)()}"
+                self.violation = self.violation or Violation(condition, found)
 
 
 def _let_statuses_equal_words() -> None:
@@ -95,7 +124,15 @@ class Trial:
         self._driver = FedDriver((simulator if simulate else FakeRobot)(setup_of(mission)))
         self._trace = _Trace(watch)
         self._execution = Execution(mission, self._driver, [self._trace], stand_ins)
+        self._signals = dict(mission.signals)
+        if simulate and not TRUTH_SIGNALS.keys() & self._signals.keys():
+            self._signals |= TRUTH_SIGNALS
+            self.context.readers |= truth_readers(
+                cast("Simulator", self._driver.inner), self.context
+            )
         self._estimated = dict(self.context.readers)
+        self._started: list[NodeSpec] = []
+        self._execution.on_start(self._started.append, set(mission.tree.walk()))
         self.is_attended = True
         """Whether the test may yet answer a question. If not, an `ask` fails at once."""
         for name in watch:
@@ -117,6 +154,15 @@ class Trial:
         """Set inputs, as a person would: `input(victim=True, answer="yes")`. Raises ValueError."""
         for name, value in values.items():
             self.context.inputs.set(*parse_input(self.mission, name, value))
+
+    def always(self, *conditions: str) -> None:
+        """From now on, `tick` raises AssertionError if one of these is false."""
+        problems = Problems()
+        scope = replace(self.mission.scope, problems=problems, signals=self._signals, timers=[])
+        for text in conditions:
+            node = YamlScalar(Source("always", text), 1, 1, 1, len(text) + 1, text)
+            self._trace.invariants.append(read_value(node, CONDITION, scope, "always"))
+        self._trace.timers += scope.timers
 
     def release(self, *names: str) -> None:
         """Hand overridden signals back to their estimators."""
@@ -145,6 +191,9 @@ class Trial:
         self.context.inputs.is_attended = self.is_attended
         execution.tick()
         self._raise_errors()
+        violation, self._trace.violation = self._trace.violation, None
+        if violation is not None:
+            raise violation
         return self.status
 
     def run(self, seconds: Any = None, ticks: int | None = None) -> "Trial":
@@ -260,6 +309,17 @@ class Trial:
         """The nodes that have run. One that its modifiers have always held back has not."""
         return [node.spec for node in self._nodes() if node.innermost() is node and node.has_run]
 
+    def ran(self, *nodes: str) -> bool:
+        """Whether these nodes, by name, type or path, have started in this order among others."""
+        starts, tree = iter(self._started), self.mission.tree
+        wanted = [set(nodes_called(label, tree)) for label in nodes]
+        return all(any(spec in specs for spec in starts) for specs in wanted)
+
+    def never_ran(self, *nodes: str) -> bool:
+        """Whether none of these nodes has started."""
+        unwanted = {spec for label in nodes for spec in nodes_called(label, self.mission.tree)}
+        return unwanted.isdisjoint(self._started)
+
     def drawing(self) -> str:
         """The tree with each node's latest status."""
         return as_text(self.mission.tree, statuses=self._trace.latest)
@@ -274,7 +334,7 @@ class Trial:
             raise ending.error or DriverFault(ending.reason)
 
     def _kind_of(self, name: str) -> Kind:
-        signals = self.mission.signals
+        signals = self._signals
         if name not in signals:
             raise LookupError(f"there is no signal '{name}'.{suggest(name, signals)}")
         return signals[name].kind

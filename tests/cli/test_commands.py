@@ -181,7 +181,9 @@ def test_new_writes_a_mission_whose_tests_pass_and_whose_schema_is_there(serpeno
             yaml.safe_load(text), json.loads((tmp_path / "trips" / schema).read_text())
         )
     assert serpenoid("check", "trips/my patrol.yaml").err == ""
-    assert serpenoid("test").out.endswith("Every node was reached.\n3 passed, 0 failed\n")
+    assert serpenoid("test").out.endswith(
+        "every condition and timeout fired.\n4 passed, 0 failed\n"
+    )
 
 
 @pytest.mark.parametrize(("kind", "shelf"), [("mission", "missions"), ("robot", "robots")])

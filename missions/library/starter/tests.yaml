@@ -15,8 +15,14 @@ tests:
       - signals: {robot.temperature: 75 degC}
         expect: {status: failure, reason: robot.temperature}
 
+  - name: gives up when it takes too long
+    mock: {go out: {status: success, after: 30 s}, come back: running}
+    steps:
+      - expect: {status: failure, reason: timeout, ran: [go out, come back]}
+
   - name: ends where it began
     simulate: true    # real physics
+    always: truth.clearance > 0 m
     steps:
       - expect:
           status: success

@@ -46,7 +46,14 @@ def test_a_passing_case_and_the_nodes_it_missed(play):
         )
     )
     assert ran.code == 0, ran
-    assert ran.out.endswith("No test reached:\n  patrol.yaml:12  sequence\n1 passed, 0 failed\n")
+    assert ran.out.splitlines()[1:] == [
+        "No test reached:",
+        "  patrol.yaml:12  sequence",
+        "No test fired:",
+        "  patrol.yaml:11  while: robot.tracked",
+        "Covered 6 of 10 nodes, conditions and timeouts (60%).",
+        "1 passed, 0 failed",
+    ]
 
 
 def test_signals_last_until_changed(play):
