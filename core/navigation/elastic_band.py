@@ -134,7 +134,8 @@ def _directions(places: Points) -> Array:
 
 def _leg_directions(places: Points) -> Array:
     legs = np.diff(places)
-    return np.cumsum(np.angle(np.concatenate([legs[:1], legs[1:] * legs[:-1].conj()])))
+    turns = np.angle(np.concatenate([legs[:1], legs[1:] * legs[:-1].conj()]))
+    return np.cumsum(turns, dtype=np.float64)
 
 
 def _shape_terms(poses: Poses, footprint: Footprint) -> _Terms:

@@ -1,7 +1,7 @@
 """The figures of a summary that build up tick by tick."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from ...behaviors.context import Context
@@ -24,6 +24,8 @@ class RunMetrics:
         self._sight = run.estimator(LineOfSight)
         self._gait_times = defaultdict[str, float](float)
         self._clipped_times = defaultdict[str, float](float)
+        self._changes, self._last_type = Counter[str](), ""
+        """How many times each gait has taken over from another, and which drove last."""
         # These give the mean of the links' centres: each tip counts for half a joint.
         self._weights = run.robot.chain.centre_weights
         self._squared_offsets = 0.0
@@ -32,6 +34,9 @@ class RunMetrics:
     def count(self, mover: NodeSpec) -> None:
         """Note a tick in which this leaf drove the joints."""
         self._gait_times[mover.type] += self._run.dt
+        if mover.type != self._last_type:
+            self._last_type = mover.type
+            self._changes[mover.type] += 1
         path = self._sight.path
         if (
             self._run.ticks % _SAMPLING_TICKS == 1
@@ -71,10 +76,10 @@ class RunMetrics:
 
     def warnings(self) -> list[str]:
         """A line for each gait that was clipped for longer than it takes to change shape."""
-        servo = self._run.robot.servo
+        change = 2 * self._run.robot.servo.range / self._run.robot.servo.speed
         return [
             f"{name} asked for more speed or range than the servos have, for {seconds:.1f} s of "
             f"its {self._gait_times[name]:.1f} s"
             for name, seconds in self._clipped_times.items()
-            if seconds > max(2 * servo.range / servo.speed, _CLIPPED_SHARE * self._gait_times[name])
+            if seconds > max(change * self._changes[name], _CLIPPED_SHARE * self._gait_times[name])
         ]

@@ -97,10 +97,9 @@ class Mock(Leaf):
         self._turn, self._ticks = earlier._turn, earlier._ticks
 
     def tick(self, run: Context) -> Status:
-        if self._turn is None:  # Not in `start`, which is also called after an interrupt.
+        if (turn := self._turn) is None:  # Not in `start`, which is also called after an interrupt.
             starts = run.bound[self._counter] = run.bound.get(self._counter, 0) + 1
-            self._turn = self._turns[min(starts, len(self._turns)) - 1]
-        turn = self._turn
+            turn = self._turn = self._turns[min(starts, len(self._turns)) - 1]
         if self.elapsed < turn.after - 1e-9:
             return Status.RUNNING
         answer = turn.answers[min(self._ticks, len(turn.answers) - 1)]
