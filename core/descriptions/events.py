@@ -11,7 +11,7 @@ from ..quantities.kinds import NOT_NEGATIVE, Duration, Force, Kind, Temperature,
 from ..quantities.parameters import kind_of
 from .base import Description, FieldError, Friction
 
-_EVENT_KEYS = {
+EVENT_KEYS = {
     "hold": {"duration"},
     "push": {"duration", "force"},
     "blackout": {"duration"},
@@ -58,7 +58,7 @@ class Event(Description):
         if self.kind == "input" and self.duration is not None:
             raise FieldError("duration", "an input event takes no 'duration': add a second event")
         for key in ("duration", "force", "value", "joint", "name"):
-            needed, given = key in _EVENT_KEYS[self.kind], getattr(self, key) is not None
+            needed, given = key in EVENT_KEYS[self.kind], getattr(self, key) is not None
             if needed and not given:
                 raise FieldError("kind", f"a {self.kind} event needs '{key}'")
             if given and not needed and key != "duration":

@@ -18,7 +18,7 @@ MAX_BLOCKS = 10_000
 """The most blocks in one rough patch: 12 m × 12 m."""
 MAX_BLOCKS_IN_ALL = 100_000
 """The most blocks in one world. MuJoCo takes about 4 s and 500 MB to build that many."""
-_KEYS = {
+TERRAIN_KEYS = {
     "ramp": ("from", "to", "width", "rise"),
     "platform": ("at", "size", "height"),
     "rough": ("at", "size", "height"),
@@ -100,7 +100,7 @@ class Terrain(Description):
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
-        values, needed = self.model_dump(exclude={"kind", "angle"}), _KEYS[self.kind]
+        values, needed = self.model_dump(exclude={"kind", "angle"}), TERRAIN_KEYS[self.kind]
         name = "rough patch" if self.kind == "rough" else self.kind
         for key, value in values.items():
             if value is not None and key not in needed:

@@ -6,6 +6,7 @@ Any value may be an expression, so the schema leaves types and dimensions to `se
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from ...behaviors.expressions.compiler import BOOLEAN_WORDS
 from ...behaviors.tree.modifiers import MODIFIERS
 from ...core.descriptions.robot import Robot
 from ...core.descriptions.world import World
@@ -16,9 +17,8 @@ from .builder import MISSION_KEYS, RATE, TIME_LIMIT
 from .catalogue import OTHER_SOURCES, Entry, Field, fields_of, own_help
 from .outline import INTERRUPT_KEYS
 from .parameters import PARAMETER_KEYS, TYPES
+from .schema_rules import Schema, description_rules, modifier_name, no_word_but, node_rules
 from .vocabulary import SUBTREE_KEYS
-
-Schema = dict[str, Any]
 
 NODE: Schema = {"$ref": "#/definitions/node"}
 _NODES: Schema = {"type": "array", "items": NODE, "minItems": 1}
@@ -51,7 +51,7 @@ def file_schema(title: str, body: Schema, entries: Sequence[Entry] = ()) -> Sche
         "type": "object",
         "properties": body["properties"] | {"version": _VERSION},
         "patternProperties": {"^x-": {}},
-        "definitions": {"node": _node(entries)} if entries else {},
+        "definitions": {"node": _node(entries), "modifier": modifier_name()} if entries else {},
     }
 
 
@@ -128,7 +128,7 @@ def table(values: Schema) -> Schema:
 def of_kind(kind: Kind) -> Schema:
     """The schema of a value of that kind. Text is allowed widely, since it may be an expression."""
     if kind.description is not None:
-        full = _of_fields(fields_of(kind.description))
+        full = _of_fields(fields_of(kind.description)) | description_rules(kind.description)
         has_shorthand = getattr(kind.description, "shorthand", None) is not None
         return {"anyOf": [{"type": "string"}, full]} if has_shorthand else full
     if kind.form in ("table", "assignments"):
@@ -137,14 +137,16 @@ def of_kind(kind: Kind) -> Schema:
         words = [{"enum": [*kind.choices, None]}, {"type": "string", "pattern": "^\\$"}]
         lists = [{"type": "array", "items": of_kind(kind.item)}] if kind.item else []
         return {"anyOf": words + lists}
+    if kind.items:
+        return {"type": ["array", "string", "null"], "items": list(map(of_kind, kind.items))}
     if kind.form == "list":
         return {"type": ["array", "string", "null"], "items": of_kind(kind.item or ANY)}
     if kind.form in ("point", "place"):
         return {"type": ["array", "string", "null"], "minItems": 2, "maxItems": 2}
     if kind.form in ("boolean", "condition"):
-        return {"type": ["boolean", "string", "null"]}
+        return {"type": ["boolean", "string", "null"]} | no_word_but(BOOLEAN_WORDS)
     if kind.form == "number":
-        return {"type": ["number", "string", "null"]}
+        return {"type": ["number", "string", "null"]} | no_word_but(["time"])
     return {} if kind.form == "any" else dict(_SCALAR)
 
 
@@ -177,7 +179,10 @@ def _node(entries: Sequence[Entry]) -> Schema:
         if is_call and not any(each.required for each in entry.parameters):
             words.append({"const": entry.name, "description": entry.summary})
     # Any other word or key may be one of the user's own subtrees.
-    return {"anyOf": [{"type": "object", "properties": properties}, *words, {"type": "string"}]}
+    rules = node_rules(name for name in properties if name not in MODIFIERS)
+    return {
+        "anyOf": [{"type": "object", "properties": properties} | rules, *words, {"type": "string"}]
+    }
 
 
 def _body(entry: Entry) -> Schema:
@@ -188,8 +193,8 @@ def _body(entry: Entry) -> Schema:
         return {"anyOf": [one, {"type": "array", "items": one}]}
     if entry.group == "Modifiers":
         kind = MODIFIERS[entry.name].kind
-        examples = {"examples": ["forever"]} if entry.name == "repeat" else {}
-        return NODE if kind is None else of_kind(kind) | examples
+        forever = {"examples": ["forever"]} | no_word_but(["forever", "time"])
+        return NODE if kind is None else of_kind(kind) | (forever if entry.name == "repeat" else {})
     if entry.name == "invert":
         return NODE
     if entry.name == "for_each":
