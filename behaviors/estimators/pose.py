@@ -147,11 +147,6 @@ class PoseEstimator(_HandedOn):
             _, x, y = self._axes.popleft()
             self._axis_x, self._axis_y = self._axis_x - x, self._axis_y - y
 
-    def position(self) -> Point | None:
-        """The body's centre in m, or None. It follows a test's overrides of the signals."""
-        x, y = self._run.signal("robot.x"), self._run.signal("robot.y")
-        return None if x is None or y is None else (x, y)
-
     @property
     def is_reckoned(self) -> bool:
         """Whether the position is known by dead reckoning, and not from a tracker."""
@@ -233,6 +228,13 @@ class PoseEstimator(_HandedOn):
     def y(self) -> Length | None:
         """The y of the centre of the body."""
         return self._chassis.y if self._chassis else None
+
+    @signal
+    def position(self) -> Point | None:
+        """The centre of the body, as the point `[robot.x, robot.y]`."""
+        # Reading the signals lets it follow a test's overrides of them.
+        x, y = self._run.signal("robot.x"), self._run.signal("robot.y")
+        return None if x is None or y is None else (x, y)
 
     @signal
     def heading(self) -> Angle | None:

@@ -23,11 +23,19 @@ from ..failure import KINDS
 from . import operations
 from .expression import Expression, changing, coerce, combine, constant, list_of
 from .sustained import Sustained
-from .syntax import COMPARISONS, ExpressionError, Term, parse
+from .syntax import AXES, COMPARISONS, ExpressionError, Term, parse
 
-FUNCTIONS = ("abs", "min", "max", "known", "distance_to", "sustained")
+FUNCTIONS = (*operations.FUNCTIONS, "known", "distance_to", "sustained")
 BOOLEAN_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _WORD_FORMS = ("word", "pole", "place", "text")
+_TRUE_STATE = ("truth.x", "truth.y", "truth.height", "truth.clearance")
+
+
+class CustomFailureKind(ExpressionError):
+    """`failure.kind` is compared with a word that is not built in, which is the message.
+
+    Only the whole mission shows whether anything raises it.
+    """
 
 
 class Names(Protocol):
@@ -88,9 +96,9 @@ class _Compiler:
             case "name":
                 return self._name(term, wanted)
             case "list":
-                item = LENGTH if wanted.form in ("point", "place") else wanted.item or ANY
-                items = [self._compile_as(part, item, "each item") for part in term.operands]
-                return list_of(text, items)
+                return self._list(term, wanted)
+            case "axis":
+                return self._coordinate(term)
             case "call":
                 return self._call(term)
         if term.value in ("and", "or", "not"):
@@ -112,6 +120,28 @@ class _Compiler:
         except ValueError as error:
             self._fail(term, f"{role} {error}")
 
+    def _list(self, term: Term, wanted: Kind) -> Expression:
+        pairs = zip(term.operands, wanted.item_kinds(len(term.operands)), strict=True)
+        role = "this item" if wanted.items else "each item"
+        return list_of(self._source(term), [self._compile_as(*pair, role) for pair in pairs])
+
+    def _coordinate(self, term: Term) -> Expression:
+        """The `.x` or the `.y` of a point, a named place or a pole."""
+        text, axis, names = self._source(term), term.value, self._names
+        place = self._compile_as(term.operands[0], PLACE, f"what '.{axis}' applies to")
+        name = place.value if isinstance(place.value, str) else None
+        if name is not None and name in names.poles:
+            if names.only_constants:
+                self._fail(term, f"a pole has no .{axis} here. Put its point under 'places'")
+            evaluate = operations.coordinate(place.evaluate, AXES.index(axis))
+            return Expression(text, LENGTH, evaluate, operator=axis, parts=(place,))
+        if name is not None:
+            if name not in names.places:
+                self._fail(term, no_such_place(name, PLACE, names.poles, names.places))
+            place = constant(place.text, PLACE, names.places[name])
+        evaluate = operations.coordinate(place.evaluate, AXES.index(axis))
+        return combine(text, LENGTH, evaluate, [place], axis)
+
     def _name(self, term: Term, wanted: Kind) -> Expression:
         """Resolve a bare name: a pole or place, a word, a boolean or a signal, in that order."""
         text, names = term.value, self._names
@@ -128,10 +158,33 @@ class _Compiler:
         if name := find_name(text, names.signals):
             self._check_may_change(term)
             return changing(name, names.signals[name].kind, lambda run: run.readers[name]())
+        owner, _, axis = text.rpartition(".")
+        found = find_name(owner, names.signals) or find_name(owner, [*names.poles, *names.places])
+        if not found or axis.lower() not in AXES:
+            self._fail_on_name(term, wanted)
+        point = Term("name", found, term.start, term.end - len(axis) - 1)
+        return self._coordinate(Term("axis", axis.lower(), term.start, term.end, (point,)))
+
+    def _fail_on_name(self, term: Term, wanted: Kind) -> NoReturn:
+        """Raise the most helpful error for a name that means nothing."""
+        text, names = term.value, self._names
         if reference := find_name(text, names.references):
             self._fail(term, f"'{text}' needs a dollar sign: did you mean '${reference}'?")
+        if signal := find_name(f"input.{text}", names.signals):
+            self._fail(term, f"there is no signal '{text}'. Did you mean '{signal}'?")
         source = text.partition(".")[0].lower() + "."
         siblings = [name for name in names.signals if name.startswith(source)]
+        if not siblings and text.lower() in _TRUE_STATE:
+            self._fail(
+                term,
+                f"only a simulated test may read the true state, such as {text}. A mission knows "
+                "only what the robot senses, such as robot.x",
+            )
+        owner, _, last = text.rpartition(".")
+        if not siblings and last.lower() in AXES and find_name(owner, names.references):
+            self._fail(term, f"'{text}' needs a dollar sign: did you mean '${text}'?")
+        if source == "input." and (reference := find_name(last, names.references)):
+            self._fail(term, f"there is no signal '{text}'. Did you mean '${reference}'?")
         hint = suggest(text, siblings or names.signals, f"{source[:-1]} signals" * bool(siblings))
         if "." in text or hint:
             if source == "input.":
@@ -160,7 +213,7 @@ class _Compiler:
         if sides is None:
             sides, dimension = self._same_dimension(term, "compare")
             if dimension == ANGLE:
-                self._check_radians(term, sides)
+                self._check_radians(term, sides, "an angle is compared with")
         evaluate = operations.strict(operations.BINARY[term.value], sides)
         return combine(self._source(term), BOOLEAN, evaluate, sides, term.value)
 
@@ -181,24 +234,21 @@ class _Compiler:
         ):
             kind = WORD
         other = self._compile_as(second, kind, f"what '{guide.text}' is compared with")
-        is_own_kind = (
-            guide.text == "failure.kind" and other.is_constant and other.value not in KINDS
-        )
-        if is_own_kind and (hint := suggest(str(other.value), KINDS)):
-            message = f"'{other.value}' is no built-in kind of failure.{hint}"
-            self._warn(ExpressionError(message, second.start, second.end))
+        for signal, word, part in ((guide, other, second), (other, guide, first)):
+            is_custom = isinstance(word.value, str) and word.value not in KINDS
+            if signal.text == "failure.kind" and is_custom:
+                self._warn(CustomFailureKind(word.value, part.start, part.end))
         return [guide, other]
 
     def _is_word(self, term: Term) -> bool:
         return term.form == "name" and not find_name(term.value, self._names.signals)
 
-    def _check_radians(self, term: Term, sides: list[Expression]) -> None:
-        """Warn if an angle is compared with a bare number that is surely meant as degrees."""
+    def _check_radians(self, term: Term, sides: list[Expression], use: str) -> None:
+        """Warn of a bare number that is surely meant as degrees. `use` begins the message."""
         for part, side in zip(term.operands, sides, strict=True):
             if side.kind.dimension is None and abs(side.value or 0) > math.tau:
                 message = (
-                    f"an angle is compared with {side.value:g}, which is in radians. "
-                    f"Did you mean {side.value:g} deg?"
+                    f"{use} {side.value:g}, which is in radians. Did you mean {side.value:g} deg?"
                 )
                 self._warn(ExpressionError(message, part.start, part.end))
 
@@ -248,7 +298,9 @@ class _Compiler:
             self._fail(term, f"there is no function '{name}'.{hint}")
         if name == "sustained":
             return self._sustained(term)
-        takes_many = name in ("min", "max")
+        if name == "atan2" and count != 2:
+            self._fail(term, f"atan2 takes two values, y and then x, not {count}")
+        takes_many = name in ("min", "max", "atan2")
         if (count < 2) if takes_many else (count != 1):
             wanted = "two or more values" if takes_many else "one value"
             hint = ": write a point as [x, y]" if name == "distance_to" and count == 2 else ""
@@ -263,10 +315,30 @@ class _Compiler:
             position = [self._name(term._replace(value=f"robot.{axis}"), ANY) for axis in "xy"]
             distance.operator, distance.parts = name, (*position, place)
             return replace(distance, reads=(*distance.reads, *position, *place.reads))
+        return self._mathematics(term)
+
+    def _mathematics(self, term: Term) -> Expression:
+        """A function of numbers, with the dimension of its result."""
+        name, text = term.value, self._source(term)
         sides, dimension = self._same_dimension(term, "compare")
-        function = {"abs": abs, "min": min, "max": max}[name]
-        evaluate = operations.strict(function, sides)
-        return combine(text, Kind("number", dimension), evaluate, sides, name)
+        found = f"{sides[0].text} is {sides[0].kind.noun}"
+        if name in ("sin", "cos"):
+            if dimension not in (None, RATIO, ANGLE):
+                self._fail(term, f"{name} takes an angle, but {found}")
+            self._check_radians(term, sides, f"{name} is given")
+            dimension = RATIO
+        elif name == "atan2":
+            dimension = ANGLE
+        elif name == "sqrt" and dimension is not None:
+            if any(power % 2 for power in dimension):
+                self._fail(term, f"sqrt takes a number or a square, such as m^2, but {found}")
+            dimension = Dimension(*(power // 2 for power in dimension))
+        evaluate = operations.strict(operations.FUNCTIONS[name], sides)
+        result = combine(text, Kind("number", dimension), evaluate, sides, name)
+        if result.value is None and all(side.value is not None for side in sides):
+            message = f"{text} has no value, so it is always unknown"
+            self._warn(ExpressionError(message, term.start, term.end))
+        return result
 
     def _sustained(self, term: Term) -> Expression:
         if len(term.operands) != 2:

@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ...core.quantities.kinds import Point
 from ..context import Context
 from .expression import Evaluate, Expression
 
@@ -29,6 +30,15 @@ UNARY: dict[str, Callable[[Any], Any]] = {
     "-": operator.neg,
     "+": operator.pos,
     "not": operator.not_,
+}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "abs": abs,
+    "min": min,
+    "max": max,
+    "sin": lambda angle: math.sin(angle) if math.isfinite(angle) else None,
+    "cos": lambda angle: math.cos(angle) if math.isfinite(angle) else None,
+    "atan2": lambda y, x: math.atan2(y + 0.0, x) if x or y else None,  # −0 would give −π for π.
+    "sqrt": lambda value: math.sqrt(value) if value >= 0 else None,
 }
 
 
@@ -72,12 +82,20 @@ def distance_to(place: Evaluate) -> Evaluate:
     """The distance over the floor from the body's centre to a place or a pole's axis, in m."""
 
     def evaluate(run: Context) -> float | None:
-        x, y, target = run.signal("robot.x"), run.signal("robot.y"), place(run)
-        if isinstance(target, str):
-            is_named = target in run.map.poles or target in run.map.places
-            target = run.map.locate(target) if is_named else None
-        if x is None or y is None or target is None or len(target) != 2:
-            return None
-        return math.dist((x, y), target)
+        x, y, target = run.signal("robot.x"), run.signal("robot.y"), _locate(place(run), run)
+        return None if x is None or y is None or target is None else math.dist((x, y), target)
 
     return evaluate
+
+
+def coordinate(place: Evaluate, index: int) -> Evaluate:
+    """The x (0) or the y (1) of a point, a place or a pole's axis, in m."""
+    return lambda run: None if (point := _locate(place(run), run)) is None else point[index]
+
+
+def _locate(place: Any, run: Context) -> Point | None:
+    """A point itself, or where a name is on the map. Anything else is unknown."""
+    if isinstance(place, str):
+        is_named = place in run.map.poles or place in run.map.places
+        return run.map.locate(place) if is_named else None
+    return place if place is not None and len(place) == 2 else None

@@ -28,6 +28,7 @@ _TOKEN = re.compile(
 _TYPOGRAPHY = str.maketrans({"−": "-", "×": "*", "º": "°", "\u00a0": " "})
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+AXES = ("x", "y")
 _NOT, _NEGATE = 3, 7
 _PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6}
 _FOREIGN_OPERATORS = {"=": "==", "&&": "and", "&": "and", "||": "or", "|": "or", "!": "not"}
@@ -44,7 +45,7 @@ class ExpressionError(Exception):
 class Term(NamedTuple):
     """A node of the syntax tree, with its offsets in the text."""
 
-    form: Literal["number", "quoted", "reference", "name", "operator", "call", "list"]
+    form: Literal["number", "quoted", "reference", "name", "operator", "call", "list", "axis"]
     value: Any
     start: int
     end: int
@@ -114,7 +115,7 @@ class _Parser:
         """Parse for as long as the operators bind tighter than `min_precedence`."""
         self._nesting += 1
         self._check_depth(self._nesting)
-        left = self._operand()
+        left = self._with_axis(self._operand())
         while _PRECEDENCE.get(operator := self._operator, 0) > min_precedence:
             self._take()
             right = self._expression(_PRECEDENCE[operator])
@@ -153,6 +154,15 @@ class _Parser:
             return self._items("call", operator, token.start, ")")
         return Term("name", token.text, token.start, token.end)
 
+    def _with_axis(self, point: Term) -> Term:
+        """The term, with the `.x` or `.y` that follows it. A bare name holds its own dots."""
+        if self._operator == "." and point.form != "number":
+            axis = self._tokens[self._position + 1]
+            if axis.form == "name" and axis.text.lower() in AXES:
+                self._position += 2
+                return self._join("axis", axis.text.lower(), point.start, axis.end, point)
+        return point
+
     def _items(self, form: Any, value: Any, start: int, closer: str) -> Term:
         self._take()
         items = [] if self._operator == closer else [self._expression(0)]
@@ -186,7 +196,7 @@ class _Parser:
         elif token.text == "$":
             message = "write a name straight after the $. Only the text of log and fail takes ${…}"
         elif before.form == "reference" and token.text == ".":
-            message = f"a signal takes no dollar sign, and ${before.text} has no parts"
+            message = f"a signal takes no dollar sign, and only .x or .y can follow ${before.text}"
         elif before.form == "reference" and token.text in UNITS:
             message = f"a unit can only follow a number: write ${before.text} * 1 {token.text}"
         elif before.text == "0" and re.fullmatch(r"[xX][0-9a-fA-F]{1,8}", token.text):

@@ -63,6 +63,8 @@ class Kind:
     """The kind of a list's or a table's items. A word with one may also be a list of these."""
     least_items: int = 0
     description: type | None = None
+    items: tuple["Kind", ...] = ()
+    """The kind of each item in turn, for a list whose items differ. `item` is then the first."""
 
     @property
     def name(self) -> str:
@@ -73,6 +75,8 @@ class Kind:
         if self.choices:
             listed = f", or a list of {' and '.join(self.item.choices)}" if self.item else ""
             return " or ".join(self.choices) + listed
+        if self.items:
+            return f"list [{', '.join(item.name for item in self.items)}]"
         if self.form == "list" and self.item and self.item.form != "any":
             return f"list of {self.item.name.partition(' [')[0]}s"
         return _FORM_NAMES.get(self.form, self.form)
@@ -84,6 +88,12 @@ class Kind:
             return self.name
         return f"{'an' if self.name[0] in 'aeiou' else 'a'} {self.name}"
 
+    def item_kinds(self, count: int) -> tuple["Kind", ...]:
+        """The kind of each item, if a value of this kind is a list of that many."""
+        if len(self.items) == count:
+            return self.items
+        return (LENGTH if self.form in ("point", "place") else self.item or ANY,) * count
+
     def convert(self, value: Any) -> Any:
         """A Python value, or a quantity's text, as this kind in SI. Raises ValueError."""
         is_list = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
@@ -93,7 +103,8 @@ class Kind:
             case "point" | "place" if is_list and len(value := tuple(value)) == 2:
                 return tuple(LENGTH.convert(part) for part in value)
             case "list" | "word" if is_list and (self.item or self.form == "list"):
-                items = tuple((self.item or ANY).convert(item) for item in value)
+                given = tuple(value)
+                items = tuple(map(Kind.convert, self.item_kinds(len(given)), given))
                 if len(items) < self.least_items:
                     raise ValueError(f"needs at least {self.least_items} in the list")
                 return items
@@ -158,7 +169,8 @@ def show(value: Any, kind: Kind | None = None) -> str:
     if isinstance(value, Real):
         return units.show_quantity(float(value), kind.dimension if kind else None)
     if isinstance(value, tuple | list):
-        return f"[{', '.join(show(item, kind.item if kind else None) for item in value)}]"
+        kinds = (kind if kind and kind.item else ANY).item_kinds(len(value))
+        return f"[{', '.join(map(show, value, kinds))}]"
     return str(value)
 
 

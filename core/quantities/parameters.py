@@ -76,7 +76,8 @@ def kind_of(annotation: Any) -> Kind:
         if all(isinstance(choice, str) for choice in arguments):
             return Kind("word", choices=arguments)
     elif origin in (list, tuple):
-        return Kind("list", item=kind_of(arguments[0]))
+        items = tuple(kind_of(each) for each in arguments if each is not Ellipsis)
+        return Kind("list", item=items[0], items=items if len(set(items)) > 1 else ())
     elif origin is dict:
         return Kind("table", item=kind_of(arguments[1]))
     elif annotation in _PLAIN_KINDS:

@@ -24,10 +24,13 @@ from ..robots.loader import DEFAULT_ROBOT, read_robot, robot_argument
 from ..worlds.loader import WrittenWorld
 from .duration import DurationCheck
 from .expander import Expander
+from .failure_kinds import check_failure_kinds
 from .flow import check_flow
 from .includes import included_subtrees
+from .interrupts import check_interrupts
 from .mission import Mission, Recipe
-from .needs import check_feedback
+from .needs import check_feedback, check_sensors
+from .on_a_pole import PoleCheck
 from .outline import Outliner
 from .parameters import WrittenParameter, read_parameters, warn_of_unused
 from .plugins import Extensions
@@ -252,8 +255,11 @@ class MissionBuilder:
         if "tree" in sections:
             tree = expander.expand(outliner.outline(sections["tree"]), self.scope)
             check_flow(tree, expander.places, problems)
+            check_interrupts(tree, expander.places, problems)
             if robot is not None:
                 check_feedback(tree, robot, expander.places, problems)
+                check_sensors(tree, robot, expander.places, problems)
+                PoleCheck(robot, expander.places, problems).check(tree, world.start)
             if robot is not None and not problems.errors:
                 DurationCheck(robot, world.start, expander.places, problems).check(tree, time_limit)
             for number, spec in enumerate(tree.walk()):
@@ -275,6 +281,8 @@ class MissionBuilder:
             warn_of_unused(
                 subtree.parameters.values(), [subtree.tree or subtree.key, *defaults], problems
             )
+        if not problems.errors:  # A node that is wrong might have raised any kind.
+            check_failure_kinds(self.scope.custom_kinds, expander.places, problems)
         users: list[YamlNode] = [root, *(each.tree for each in included if each.tree)]
         users += [self._world.node, *(override.value for _, override in self._changes["world"])]
         warn_of_unused(self._parameters.values(), users, problems)

@@ -89,6 +89,8 @@ class _Analysis:
             may_be_displaced |= may_stop and spec.type.startswith("reactive")
         if spec.type.startswith("reactive") and not spec.is_bundled:
             self._check_restarts(spec, flows, moves_on)
+        if not is_sequence:
+            self._check_skips(spec)
         lead = _lead_of_sequence(spec, flows) if is_sequence else flows[0]
         return replace(
             lead,
@@ -98,6 +100,19 @@ class _Analysis:
             endless_gaits=tuple(endless),
             slow=_is_slow_sequence(flows) if is_sequence else flows[0].slow,
         )
+
+    def _check_skips(self, fallback: NodeSpec) -> None:
+        """Warn of a `skip_if` that seems to choose between the children of a fallback."""
+        for child in fallback.children[:-1]:
+            while child.is_subtree and child.children and "skip_if" not in child.modifiers:
+                child = child.children[0]
+            if (condition := child.modifiers.get("skip_if")) and not child.is_bundled:
+                self._problems.warn(
+                    self._places[child],
+                    f"a skipped node succeeds, so skipping {child.label} ends the {fallback.type} "
+                    f"without trying its next child. To try that, write "
+                    f"'require: not ({condition.text})'",
+                )
 
     def _check_restarts(self, spec: NodeSpec, flows: list[Flow], moves_on: list[bool]) -> None:
         """Warn of what a reactive composite would start again and again, or from its beginning."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ...behaviors.expressions.expression import Expression
 from ...behaviors.tree.spec import NodeSpec
 from ...core.descriptions.robot import Robot
 from ...core.diagnostics import Span
@@ -23,11 +24,22 @@ class SensingNeed(NamedTuple):
 POSITION = SensingNeed(
     "the robot's position",
     "needs_position",
-    ("robot.x", "robot.y", "robot.heading", "robot.speed", "robot.uncertainty", "los", "ptem"),
+    (
+        "robot.x",
+        "robot.y",
+        "robot.position",
+        "robot.heading",
+        "robot.speed",
+        "robot.uncertainty",
+        "los",
+        "ptem",
+    ),
 )
 FEEDBACK = SensingNeed("feedback", "needs_feedback", ("robot.torque",))
 HEALTH = SensingNeed("feedback", None, ("robot.temperature", "robot.voltage"))
 IMU = SensingNeed("an IMU", None, ("robot.falling",))
+TILT = SensingNeed("an IMU, or a mocap tracker's heights", None, ("robot.tilt",))
+SCANNER = SensingNeed("a scanner and a tracker", None, ("ptem.moving",))
 
 
 class Dependent(NamedTuple):
@@ -73,6 +85,41 @@ def check_feedback(
                 problems.error(places[dependent.spec], message)
             else:
                 problems.warn(places[dependent.spec], f"{message}, so it is always unknown")
+
+
+def check_sensors(
+    tree: NodeSpec, robot: Robot, places: Mapping[NodeSpec, Span], problems: Problems
+) -> None:
+    """Warn of each signal that the simulated robot has no sensor for. A rig may have one."""
+    sensors = robot.sensors
+    has_heights = sensors.tracker == "mocap" and sensors.height
+    has_position = sensors.imu or sensors.tracker != "none"
+    needs = (
+        (POSITION, has_position, "no tracker and no IMU"),
+        (IMU, sensors.imu, "none"),
+        (TILT, sensors.imu or has_heights, "neither"),
+        (
+            SCANNER,
+            sensors.can_scan or not has_position,
+            "no tracker" if sensors.scanner else "no scanner",
+        ),
+    )
+    for need, is_met, lack in needs:
+        for spec, signal, key in () if is_met else dependents(tree, need):
+            # A leaf says what it needs in its own review, and so do those of a bundled subtree.
+            if key is None or spec.is_bundled or spec.is_ruled_out:
+                continue
+            values = (*spec.arguments.values(), *spec.modifiers.values())
+            if not any(_asks_if_known(value, signal) for value in values):
+                why = f"the simulated {robot.name} has {lack}. Change robot.sensors"
+                problems.warn(places[spec], f"{signal} needs {need.noun}, but {why}")
+
+
+def _asks_if_known(expression: Expression, signal: str) -> bool:
+    """Whether an expression has `known(signal)`, and so allows for a robot that lacks it."""
+    if expression.operator == "known":
+        return any(read.text == signal for read in expression.reads)
+    return any(_asks_if_known(part, signal) for part in expression.parts)
 
 
 def _is_guard(dependent: Dependent) -> bool:

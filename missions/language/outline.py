@@ -3,7 +3,7 @@
 Outlining comes before any subtree is expanded, so cycles and oversized trees cost little to refuse.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -39,6 +39,14 @@ _OTHER_NAMES = {
     "unless": "skip_if",
     "interrupts": "interrupt",
     "cleanup": "finally",
+}
+# Likewise for the keys of `interrupt`, `for_each` and `parallel`.
+_OTHER_KEYS = {
+    **dict.fromkeys(("if", "on", "condition", "trigger", "while"), "when"),
+    **dict.fromkeys(("then", "run", "action", "handler", "body", "tree"), "do"),
+    **dict.fromkeys(("as", "var", "variable"), "item"),
+    **dict.fromkeys(("over", "items", "list"), "in"),
+    **dict.fromkeys(("children", "nodes"), "of"),
 }
 _WHERE_NODES_ARE = " `serpenoid nodes` lists them, and --plugin adds your own."
 INTERRUPT_KEYS = {
@@ -82,6 +90,12 @@ def misplaced_modifier(key: str, owner: str) -> str | None:
     if name := find_name(key, MODIFIERS):
         return f"'{name}' is a modifier, so it goes beside '{owner}', not among its arguments"
     return None
+
+
+def _other_key(key: str, keys: Collection[str], owner: str) -> str | None:
+    """The message for a key that is another word for one of `keys`, or None."""
+    ours = _OTHER_KEYS.get(key.lower(), "")
+    return f"{owner} has no key '{key}'. Did you mean '{ours}'?" if ours in keys else None
 
 
 class Outliner:
@@ -143,7 +157,13 @@ class Outliner:
             written = interrupt.value
             for entry in written.items if isinstance(written, YamlList) else [written]:
                 errors_before = problems.errors
-                pairs = match_keys(entry, INTERRUPT_KEYS, "an interrupt", problems)
+                pairs = match_keys(
+                    entry,
+                    INTERRUPT_KEYS,
+                    "an interrupt",
+                    problems,
+                    explain_unknown=lambda key: _other_key(key, INTERRUPT_KEYS, "an interrupt"),
+                )
                 if len(pairs) == 2 and not is_null(pairs["when"].value):
                     add("interrupt", pairs["do"].value, pairs["when"].value)
                 elif problems.errors == errors_before:
@@ -237,7 +257,9 @@ class Outliner:
             keys,
             keyword,
             problems,
-            explain_unknown=lambda key: misplaced_modifier(key, keyword),
+            explain_unknown=lambda key: (
+                misplaced_modifier(key, keyword) or _other_key(key, keys, keyword)
+            ),
         )
         missing = [f"'{key}'" for key in required if key not in outline.settings]
         if missing and problems.errors == errors_before:

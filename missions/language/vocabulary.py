@@ -86,6 +86,11 @@ def built_in_types() -> dict[str, NodeType]:
     return types
 
 
+def is_plugin(leaf: type[Leaf]) -> bool:
+    """Whether a leaf is not built in, so that `check` cannot tell what it does."""
+    return built_in_types().get(leaf.keyword) is not leaf
+
+
 def vocabulary(
     registry: Registry, subtrees: list[SubtreeDefinition], problems: Problems
 ) -> dict[str, NodeType]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...behaviors.estimator import Signal
-from ...behaviors.expressions.compiler import compile_expression, named_place
+from ...behaviors.expressions.compiler import CustomFailureKind, compile_expression, named_place
 from ...behaviors.expressions.expression import (
     Expression,
     changing,
@@ -18,11 +18,10 @@ from ...behaviors.expressions.expression import (
 )
 from ...behaviors.expressions.sustained import Sustained
 from ...behaviors.expressions.syntax import MAX_DEPTH, NAME_PATTERN, ExpressionError
-from ...core.diagnostics import Diagnostic
+from ...core.diagnostics import Diagnostic, Span
 from ...core.quantities.kinds import (
     ANY,
     BARE_NUMBER,
-    LENGTH,
     WORD,
     Kind,
     Point,
@@ -123,6 +122,8 @@ class Scope:
     timers: list[Sustained] = field(default_factory=list)
     """Each use of `sustained`. All the scopes of a mission share one list."""
     places: Mapping[str, Point] = field(default_factory=dict)
+    custom_kinds: list[tuple[str, Span]] = field(default_factory=list)
+    """Each word that `failure.kind` is compared with and is not built in. It is shared too."""
 
     def extended(self, bindings: dict[str, Binding]) -> "Scope":
         """A new scope in which `bindings` hide any outer names that are the same."""
@@ -161,7 +162,9 @@ class Scope:
         found = find_name(name, self.references)
         if found is None:
             hint = suggest(f"${name}", (f"${known}" for known in self.references), "$names")
-            if not hint.startswith(" Did") and name.partition(".")[0] in {
+            if signal := find_name(f"input.{name}", self.signals):
+                hint = f" Did you mean '{signal}'? In text, write ${{{signal}}}."
+            elif not hint.startswith(" Did") and name.partition(".")[0] in {
                 s.partition(".")[0] for s in self.signals
             }:
                 hint = " A signal takes no dollar sign, and in text it is written ${robot.x}."
@@ -187,6 +190,22 @@ def read_value(node: YamlNode, kind: Kind, scope: Scope, role: str, depth: int =
 
     `role` is what messages call the value. Null reads as the constant None.
     """
+    try:
+        return _read_as(node, kind, scope, role, depth)
+    except MissionError as error:
+        if not kind.items:
+            raise
+        # Released missions may give a mixed tuple any number of items of its first kind.
+        try:
+            value = _read_as(node, replace(kind, items=()), scope, role, depth)
+        except MissionError:
+            raise error from None
+        for each in error.diagnostics:
+            scope.problems.warn(each.span, each.message)
+        return value
+
+
+def _read_as(node: YamlNode, kind: Kind, scope: Scope, role: str, depth: int) -> Expression:
     if is_null(node):
         return constant("null", kind, None)
     if isinstance(node, YamlMap):
@@ -235,17 +254,23 @@ def _read_list(node: YamlList, kind: Kind, scope: Scope, role: str, depth: int) 
         if len(node.items) != 2:
             hint = ". Is a comma being used as a decimal point?" * (len(node.items) > 2)
             raise ValueError(f"must be a point [x, y], but this list has {len(node.items)}{hint}")
-        item = LENGTH
-    elif kind.form in ("list", "any"):
-        item = kind.item or ANY
-    else:
+    elif kind.items and len(node.items) != len(kind.items):
+        raise ValueError(f"must be {kind.noun}, but this list has {len(node.items)}")
+    elif kind.form not in ("list", "any"):
         hint = ". Quote text that begins with a bracket" if kind.form == "text" else ""
         raise ValueError(f"must be {kind.noun}, not a list{hint}")
-    if item.form == "point" and len(node.items) == 2 and all(map(_is_number, node.items)):
+    kinds = kind.item_kinds(len(node.items))
+    if [item.form for item in kinds] == ["point"] * 2 and all(map(_is_number, node.items)):
         raise ValueError("must be a list of points. Write one point as [[x, y]]")
     inner = role if depth else f"each item of {role}"
-    items = read_all(node.items, item, scope, inner, depth + 1)
-    for written, value in zip(node.items, items, strict=True):
+    if kind.items:
+        items = [
+            read_value(written, item, scope, f"item {number} of {role}", depth + 1)
+            for number, (written, item) in enumerate(zip(node.items, kinds, strict=True), 1)
+        ]
+    else:
+        items = read_all(node.items, kinds[0], scope, inner, depth + 1) if kinds else []
+    for written, item, value in zip(node.items, kinds, items, strict=True):
         if value.is_constant and value.value is None:
             raise error_at(written, f"{inner} must be {item.noun}, not {describe(written)}")
     shown = ", ".join(value.text[:40] for value in items[:6]) + ", …" * (len(items) > 6)
@@ -287,7 +312,11 @@ def _compile(node: YamlScalar, start: int, end: int, kind: Kind, scope: Scope) -
     """Compile `node.text[start:end]`, with errors and warnings placed within the whole scalar."""
 
     def warn(warning: ExpressionError) -> None:
-        scope.problems.warn(node.part(start + warning.start, start + warning.end), str(warning))
+        span = node.part(start + warning.start, start + warning.end)
+        if isinstance(warning, CustomFailureKind):
+            scope.custom_kinds.append((str(warning), span))
+        else:
+            scope.problems.warn(span, str(warning))
 
     try:
         return compile_expression(node.text[start:end], kind, scope, warn)

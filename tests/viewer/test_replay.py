@@ -176,6 +176,9 @@ def test_the_keyboard_moves_the_cursor(replay, record_of):
 
 
 CONDITIONS = [
+    "sin(time / 1 s) > cos(60 deg) and atan2(time, 1 s) < 40 deg",
+    "sqrt(time / 1 s - 0.35) > 0.3 or atan2(time, 0 s) < 0",
+    "robot.position.x == robot.x and [1, time * 1 m/s].y > 0.5",
     "abs(-$p) >= 2 or los.arrived",
     "not (los.arrived and $count > 1)",
     "known(los.distance) or $mode == late",

@@ -105,7 +105,7 @@ def test_a_division_by_zero_during_the_run_is_unknown(bench):
         ("robot.x >", "ends where a value"),
         ("(robot.x > 1", "where '\\)' should follow"),
         ("true || false", "write 'or'"),
-        ("sqrt(2) > 1", "no function 'sqrt'"),
+        ("log(2) > 1", "no function 'log'"),
         ("distance_to(1, 2) > 1", "write a point as"),
         ("distance_to(mats) > 1", "Did you mean 'mast'"),
         ("$mode == 3", "must be a word"),

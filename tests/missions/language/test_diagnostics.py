@@ -16,7 +16,7 @@ ERRORS = [
     ("tree: {»retry: idle}", "the modifier 'attempts:'"),
     ("tree: {log: hello, »world}", "quote it all"),
     ("tree: {check: »robot.speed}", "this must be a condition"),
-    ("tree: {check: $robot».x < 1}", "takes no dollar sign"),
+    ("tree: {check: »$robot.x < 1}", "takes no dollar sign"),
     ("params: {t: 1}\ntree: {wait: $t »s}", "write $t * 1 s"),
     ("params: {t: 1}\ntree:\n  wait: »${t}", "straight after the $"),
     ("tree: {follow_path: {waypoints: »[1, 0]}}", "[[x, y]]"),

@@ -22,6 +22,10 @@ const STRICT = new Map(
     abs: Math.abs,
     min: Math.min,
     max: Math.max,
+    sin: Math.sin,
+    cos: Math.cos,
+    atan2: (y, x) => (x || y ? Math.atan2(y + 0, x) : null),
+    sqrt: Math.sqrt,
     list: (...items) => items,
   }),
 );
@@ -43,12 +47,20 @@ export function evaluate([operator, ...operands], run, time) {
   }
   if (values.includes(null)) return null;
   if (operator === "distance_to") return distanceTo(run, ...values);
+  if (operator === "x" || operator === "y")
+    return locate(run, values[0])?.[operator === "x" ? 0 : 1] ?? null;
   const result = STRICT.get(operator)?.(...values) ?? null;
   return Number.isNaN(result) ? null : result;
 }
 
 function distanceTo(run, x, y, place) {
+  const point = locate(run, place);
+  return point && Math.hypot(point[0] - x, point[1] - y);
+}
+
+/** A point itself, or where a pole or a named place is. */
+function locate(run, place) {
   const { poles, places } = run.mission.world;
   const point = typeof place === "string" ? (poles[place]?.at ?? places[place]) : place;
-  return point?.length === 2 ? Math.hypot(point[0] - x, point[1] - y) : null;
+  return point?.length === 2 ? point : null;
 }
