@@ -66,6 +66,17 @@ def test_examples(page, serpenoid, tmp_path):
                     assert ran.code == 0, (arguments, ran)
 
 
+def test_the_tutorial_finds_its_bug_and_mends_it(serpenoid, tmp_path):
+    for _, text in blocks_of(ROOT / "docs/tutorial.md"):
+        if named := re.match(r"# (\S+\.yaml)\n", text):
+            (tmp_path / named[1]).write_text(text, "utf-8")
+    assert "relax was still running" in serpenoid("test", "stress.test.yaml").out
+    patrol = (tmp_path / "patrol.yaml").read_text("utf-8")
+    mended = re.sub(r"( +)relax:\n", r"\g<0>\1timeout: 30 s\n", patrol)
+    (tmp_path / "patrol.yaml").write_text(mended, "utf-8")
+    assert serpenoid("test", "stress.test.yaml").code == 0
+
+
 def anchors_of(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}

@@ -11,7 +11,7 @@ class Sustained:
     """
 
     def __init__(self, condition: Expression, duration: Expression) -> None:
-        self._condition, self._duration = condition, duration
+        self._condition, self.duration = condition, duration
 
     def update(self, run: Context) -> None:
         """Note since when the condition has been true."""
@@ -24,7 +24,7 @@ class Sustained:
 
     def evaluate(self, run: Context) -> bool:
         """Whether the condition is true now, and has been for long enough."""
-        duration = self._duration.evaluate(run)
+        duration = self.duration.evaluate(run)
         is_long = duration is not None and run.time - self._since(run) >= duration - 1e-9
         return is_long and bool(self._condition.evaluate(run))
 

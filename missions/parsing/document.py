@@ -5,6 +5,7 @@ Building from the parser's events lets a limit stop a file before it has cost mu
 is ever acted on.
 """
 
+import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -86,6 +87,18 @@ def is_null(node: YamlNode | None) -> bool:
 def span_fields(span: Span) -> tuple[Source, int, int, int, int]:
     """A span's source, line, column, end line and end column, to make a new node there."""
     return span.source, span.line, span.column, span.end_line, span.end_column
+
+
+def flow_text(node: YamlNode) -> str:
+    """A node as one line of YAML, which reads back as the same node."""
+    if isinstance(node, YamlMap):
+        pairs = (f"{flow_text(key)}: {flow_text(value)}" for key, value in node.pairs.values())
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(node, YamlList):
+        return f"[{', '.join(map(flow_text, node.items))}]"
+    if node.is_plain and set(node.text).isdisjoint(",[]{}?:\n"):
+        return node.text or "null"
+    return json.dumps(node.text, ensure_ascii=False)
 
 
 def scalars_in(node: YamlNode) -> Iterator[YamlScalar]:

@@ -1,5 +1,6 @@
 """Reads and checks a test file."""
 
+import copy
 import math
 import os
 from collections.abc import Iterator, Sequence
@@ -31,11 +32,12 @@ from ..parsing.document import (
 )
 from ..parsing.files import Files, resolve_path
 from ..parsing.keys import describe, items_of, match_file_keys, match_keys, pairs_of
-from ..parsing.problems import Problems, error_at
+from ..parsing.problems import MissionError, Problems, error_at
 from ..parsing.values import Scope, read_value
-from .cases import Case, Step
+from .cases import Case, Step, Stress
 from .expectations import read_expectations
 from .mocks import ANSWER, MOCK_KEYS, MOCK_KINDS, Script, nodes_called, turns_of
+from .stress_template import Change, StressTemplate
 from .truth import TRUTH_SIGNALS
 
 FILE_KEYS = {
@@ -45,10 +47,11 @@ FILE_KEYS = {
 }
 CASE_KEYS = {
     "name": "What the case shows.",
-    "mock": "Nodes to replace, by type or name: a status, a list with one a tick, or a mapping.",
+    "mock": "Nodes to replace, by type or name: a status, a list of them, a mapping, or `any`.",
     "simulate": "Use real physics. The default is a fake robot with none.",
     "set": "Parameters or dotted paths to replace, as with `--set`.",
     "seed": "Draws the values under `vary`, and the sensors' noise.",
+    "stress": "How many times to run it, drawing `any`, `between`, `one_of` and `vary` afresh.",
     "always": "A condition that must not be false on any tick, or a list of them.",
     "steps": "What happens, in order.",
 }
@@ -143,13 +146,55 @@ def _read_recipe(
 
 
 class _CaseReader:
-    """Reads the cases of one file. Those with no `set` or `seed` share one loaded mission."""
+    """Reads the cases of one file. Neighbours with no `set` and one `seed` share a mission."""
 
     def __init__(self, recipe: Recipe, problems: Problems) -> None:
         self._recipe, self._problems = recipe, problems
-        self._plain: Mission | None = None
+        self._latest: dict[YamlNode | None, Mission] = {}
+        """The mission that was last loaded for each `set`."""
 
     def read(self, node: YamlNode, number: int) -> Case:
+        problems, literals = self._problems, Scope(self._problems)
+        if isinstance(node, YamlMap) and node.get("stress"):
+            return self._read_stress(node, number)
+        pairs = match_keys(node, CASE_KEYS, "a test", problems)
+        for place in StressTemplate(node, pairs, literals).open_places:
+            raise error_at(place, "`any`, `between` and `one_of` need `stress` in their case")
+        return self._read_ordinary(node, number)
+
+    def _read_stress(self, node: YamlMap, number: int) -> Case:
+        """Read it as the run that makes no choice, and check each value that might be chosen."""
+        problems, errors_before = self._problems, self._problems.errors
+        pairs = match_keys(node, CASE_KEYS, "a test", problems)
+        values = {key: pair.value for key, pair in pairs.items()}
+        settings, seed = values.get("set"), _optional(values, "seed", _SEED, Scope(problems))
+        mission = self._mission(settings, seed)
+        template = StressTemplate(node, pairs, replace(mission.scope, problems=problems))
+        if problems.errors != errors_before:
+            raise MissionError([])  # They have been reported.
+        template.expect_an_end(mission.tree.label)
+        case = self._read_ordinary(template.filled([]), number)
+        for each in template.ranges if problems.errors == errors_before else ():
+            for value in (*each.variation.options, each.variation.draw(0, template.scope).value):
+                self._read_ordinary(template.filled([Change(each, 0, value)]), number)
+        is_seeded = case.simulate or bool(self._mission(settings, seed or 0).draws)
+        if problems.errors == errors_before and not (is_seeded or template.open_places):
+            raise error_at(
+                pairs["stress"].key,
+                "every run would be the same. Give a mock as `any`, or a signal or an input as "
+                "`between` or `one_of`",
+            )
+        return replace(case, stress=Stress(template, self._read_later, is_seeded))
+
+    def _read_later(self, node: YamlNode) -> Case:
+        """Read a case once the file has been read. Raises MissionError."""
+        reader = copy.copy(self)
+        reader._problems = Problems()
+        case = reader._read_ordinary(node, 1)
+        reader._problems.raise_errors()
+        return case
+
+    def _read_ordinary(self, node: YamlNode, number: int) -> Case:
         problems, literals = self._problems, Scope(self._problems)
         errors_before = problems.errors
         pairs = match_keys(node, CASE_KEYS, "a test", problems)
@@ -180,11 +225,11 @@ class _CaseReader:
         return Case(name, node, mission, mocks, simulate, steps, always, scope.timers)
 
     def _mission(self, settings: YamlNode | None, seed: int | None) -> Mission:
-        if settings is None and seed is None:
-            self._plain = self._plain or prepare(self._recipe, None)
-            return self._plain
-        pairs = pairs_of(settings, "set", self._problems)
-        return prepare(replace(self._recipe, settings=pairs), seed)
+        mission = self._latest.get(settings)
+        if mission is None or mission.seed != seed:
+            pairs = pairs_of(settings, "set", self._problems)
+            mission = self._latest[settings] = prepare(replace(self._recipe, settings=pairs), seed)
+        return mission
 
     def _read_mocks(
         self, node: YamlNode | None, mission: Mission, scope: Scope

@@ -2,34 +2,24 @@
 
 import textwrap
 import time
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
-from ...behaviors.tree.spec import NodeSpec
 from ...core.diagnostics import Diagnostic, Span
 from ..runtime.tracebacks import users_traceback
-from .cases import Case, Step
+from .cases import Case, Result, Step
 from .mocks import build_mocks, turns_of
+from .stress import run_stress
 from .trial import Trial, Violation
 
 
-@dataclass(frozen=True)
-class Result:
-    """The outcome of one case."""
-
-    case: Case
-    failure: str | None
-    """The failure's line, what was expected and found, and the tree then. None if it passed."""
-    reached: list[NodeSpec]
-    """The nodes that ran."""
-    wall_time: float
-    fired: Collection[tuple[NodeSpec, str]] = ()
-    """The conditions and timeouts that fired, by node and key."""
-
-
 def run_case(case: Case) -> Result:
+    """Run a case once, or as many times as its `stress` says."""
+    return _run_once(case) if case.stress is None else run_stress(case, _run_once)
+
+
+def _run_once(case: Case) -> Result:
     """Run a case's steps in order, up to the first that fails."""
-    began, failure = time.perf_counter(), None
+    began, failure, blame = time.perf_counter(), None, None
     trial = Trial(case.mission, build_mocks(case.mocks, case.mission.tree), case.simulate)
     trial._trace.timers += case.timers
     trial._trace.invariants += case.always
@@ -44,14 +34,17 @@ def run_case(case: Case) -> Result:
             where = f"{trial.blamed.origin}: " if trial.blamed else ""
             diagnostic = Diagnostic("error", f"{where}{trial.reason or error}", step.place)
             failure = f"{diagnostic}\n{users_traceback(error)}".rstrip()
+            blame = step.place
             break
         if failures:
             tree = textwrap.indent(trial.drawing(), "  ")
             lines = [str(Diagnostic("error", message, place)) for place, message in failures]
             moment = f"The tree at {trial.time:.2f} s, tick {len(trial.statuses)}:"
             failure = "\n".join([*lines, *_hints(case), moment, tree])
+            blame = failures[0][0]
             break
-    return Result(case, failure, trial.reached(), time.perf_counter() - began, trial.context._fired)
+    taken, moments = time.perf_counter() - began, sorted({*trial._start_times, trial.time})
+    return Result(case, failure, trial.reached(), taken, trial.context._fired, blame, moments)
 
 
 def _hints(case: Case) -> Iterator[str]:

@@ -7,6 +7,7 @@ from ..language.schema import Schema, file_schema, mapping, mission_keys, of_kin
 from .case_reader import CASE_KEYS, FILE_KEYS, STEP_KEYS
 from .expectations import EXPECT_KEYS, STATUS
 from .mocks import ANSWER, MOCK_KEYS, MOCK_KINDS
+from .stress_template import STRESS_KEYS
 
 
 def schema_of_tests(entries: Sequence[Entry]) -> Schema:
@@ -22,9 +23,11 @@ def schema_of_tests(entries: Sequence[Entry]) -> Schema:
     plain = [status, {"type": "array", "items": status}]
     turn = mapping({key: MOCK_KEYS[key] for key in MOCK_KINDS}, status=status)
     starts = {"type": "array", "items": {"anyOf": [*plain, turn]}}
+    scripted = mapping(MOCK_KEYS, status=status, starts=starts)
     case = mapping(
         CASE_KEYS,
-        mock=table({"anyOf": [*plain, mapping(MOCK_KEYS, status=status, starts=starts)]}),
+        mock=table({"anyOf": [*plain, {"const": "any"}, scripted]}),
+        stress={"anyOf": [{"type": ["integer", "string"]}, mapping(STRESS_KEYS)]},
         simulate={"type": "boolean"},
         steps={"type": "array", "items": step},
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...behaviors.leaf import Guard
 from ...behaviors.leaves.general import Check
 from ...behaviors.tree.spec import NodeSpec, Origin
-from .case_runner import Result
+from .cases import Result
 
 _FIRING = ("skip_if", "require", "while", "until", "when", "timeout")
 """The modifiers that can fire."""

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from .case_runner import Result
+from .cases import Result
 
 
 def junit_xml(results: Sequence[Result], unreadable: Mapping[str, str]) -> bytes:

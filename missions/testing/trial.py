@@ -132,7 +132,8 @@ class Trial:
             )
         self._estimated = dict(self.context.readers)
         self._started: list[NodeSpec] = []
-        self._execution.on_start(self._started.append, set(mission.tree.walk()))
+        self._start_times: list[float] = []
+        self._execution.on_start(self._note_start, set(mission.tree.walk()))
         self.is_attended = True
         """Whether the test may yet answer a question. If not, an `ask` fails at once."""
         for name in watch:
@@ -323,6 +324,10 @@ class Trial:
     def drawing(self) -> str:
         """The tree with each node's latest status."""
         return as_text(self.mission.tree, statuses=self._trace.latest)
+
+    def _note_start(self, spec: NodeSpec) -> None:
+        self._started.append(spec)
+        self._start_times.append(self.time)
 
     def _nodes(self) -> list[Node]:
         return [node for node in self._execution.root.iterate() if isinstance(node, Node)]

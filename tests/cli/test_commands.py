@@ -182,7 +182,7 @@ def test_new_writes_a_mission_whose_tests_pass_and_whose_schema_is_there(serpeno
         )
     assert serpenoid("check", "trips/my patrol.yaml").err == ""
     assert serpenoid("test").out.endswith(
-        "every condition and timeout fired.\n4 passed, 0 failed\n"
+        "every condition and timeout fired.\n5 passed, 0 failed\n"
     )
 
 

@@ -20,6 +20,13 @@ tests:
     steps:
       - expect: {status: failure, reason: timeout, ran: [go out, come back]}
 
+  - name: never carries on while hot
+    stress: 100       # runs, each with other endings and temperatures
+    mock: {go out: any, come back: any}
+    always: not sustained(robot.temperature > 70 degC, 0.1 s)
+    steps:
+      - signals: {robot.temperature: {between: [20 degC, 90 degC]}}
+
   - name: ends where it began
     simulate: true    # real physics
     always: truth.clearance > 0 m
