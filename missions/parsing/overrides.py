@@ -81,6 +81,8 @@ def with_override(
         return override.value
     step, rest = path[0], path[1:]
     if isinstance(node, YamlList):
+        if step == str(len(node.items)) and not rest and isinstance(override.value, YamlMap):
+            return replace(node, items=[*node.items, override.value])
         if not (step.isascii() and step.isdigit() and int(step[:9]) < len(node.items)):
             message = f"'{owner}' is a list of {len(node.items)}, numbered from 0, with no '{step}'"
             raise error_at(override.key, message)

@@ -1,6 +1,5 @@
 """Reads and checks a test file."""
 
-import copy
 import math
 import os
 from collections.abc import Iterator, Sequence
@@ -169,7 +168,8 @@ class _CaseReader:
         values = {key: pair.value for key, pair in pairs.items()}
         settings, seed = values.get("set"), _optional(values, "seed", _SEED, Scope(problems))
         mission = self._mission(settings, seed)
-        template = StressTemplate(node, pairs, replace(mission.scope, problems=problems))
+        scope = replace(mission.scope, problems=problems)
+        template = StressTemplate(node, pairs, scope, len(mission.world.events))
         if problems.errors != errors_before:
             raise MissionError([])  # They have been reported.
         template.expect_an_end(mission.tree.label)
@@ -177,6 +177,8 @@ class _CaseReader:
         for each in template.ranges if problems.errors == errors_before else ():
             for value in (*each.variation.options, each.variation.draw(0, template.scope).value):
                 self._read_ordinary(template.filled([Change(each, 0, value)]), number)
+        if template.event_kinds and not case.simulate:
+            raise error_at(pairs["stress"].key, "events need physics. Add `simulate: true`")
         is_seeded = case.simulate or bool(self._mission(settings, seed or 0).draws)
         if problems.errors == errors_before and not (is_seeded or template.open_places):
             raise error_at(
@@ -184,15 +186,15 @@ class _CaseReader:
                 "every run would be the same. Give a mock as `any`, or a signal or an input as "
                 "`between` or `one_of`",
             )
-        return replace(case, stress=Stress(template, self._read_later, is_seeded))
 
-    def _read_later(self, node: YamlNode) -> Case:
-        """Read a case once the file has been read. Raises MissionError."""
-        reader = copy.copy(self)
-        reader._problems = Problems()
-        case = reader._read_ordinary(node, 1)
-        reader._problems.raise_errors()
-        return case
+        def read_later(filled: YamlNode) -> Case:
+            reader = _CaseReader(self._recipe, Problems())
+            reader._latest[settings] = mission
+            run = reader._read_ordinary(filled, number)
+            reader._problems.raise_errors()
+            return run
+
+        return replace(case, stress=Stress(template, read_later, is_seeded))
 
     def _read_ordinary(self, node: YamlNode, number: int) -> Case:
         problems, literals = self._problems, Scope(self._problems)

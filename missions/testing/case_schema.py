@@ -7,7 +7,7 @@ from ..language.schema import Schema, file_schema, mapping, mission_keys, of_kin
 from .case_reader import CASE_KEYS, FILE_KEYS, STEP_KEYS
 from .expectations import EXPECT_KEYS, STATUS
 from .mocks import ANSWER, MOCK_KEYS, MOCK_KINDS
-from .stress_template import STRESS_KEYS
+from .stress_template import EVENT_KIND, STRESS_KEYS
 
 
 def schema_of_tests(entries: Sequence[Entry]) -> Schema:
@@ -24,10 +24,11 @@ def schema_of_tests(entries: Sequence[Entry]) -> Schema:
     turn = mapping({key: MOCK_KEYS[key] for key in MOCK_KINDS}, status=status)
     starts = {"type": "array", "items": {"anyOf": [*plain, turn]}}
     scripted = mapping(MOCK_KEYS, status=status, starts=starts)
+    kinds = {"type": "array", "items": of_kind(EVENT_KIND)}
     case = mapping(
         CASE_KEYS,
         mock=table({"anyOf": [*plain, {"const": "any"}, scripted]}),
-        stress={"anyOf": [{"type": ["integer", "string"]}, mapping(STRESS_KEYS)]},
+        stress={"anyOf": [{"type": ["integer", "string"]}, mapping(STRESS_KEYS, events=kinds)]},
         simulate={"type": "boolean"},
         steps={"type": "array", "items": step},
     )

@@ -13,11 +13,12 @@ from ..parsing.document import YamlList, YamlMap, YamlNode, flow_text
 from ..parsing.problems import MissionError
 from .cases import Case, Result
 from .mocks import nodes_called
-from .stress_template import Change, Choice, Ending, Range, Seed
+from .stress_events import EVENT_DRAWS
+from .stress_template import Change, Choice, Ending, Range, Seed, Staged
 
 _BRIEF_TICKS = (0, 0, 1, 2, 3, 5, 8)
 """For how many ticks a mock usually runs. Order matters more often than length."""
-_SLOW_TICKS = 20
+_SLOW_TICKS = 40
 """The mean number of ticks that a run may spend on a mock that outlasts a duration."""
 _SHRINK_TRIES = 300
 _SHRINK_TICKS = 200_000
@@ -67,7 +68,7 @@ class _Search:
         if number <= min(len(self._overruns), self._template.runs // 2):
             return [*seeds, self._overruns[number - 1]]
         changes = [change for each in self._template.ranges for change in self._changes(each, rng)]
-        return [*seeds, *self._endings(rng), *changes]
+        return [*seeds, *self._endings(rng), *changes, *self._events(rng)]
 
     def attempt(self, choices: Sequence[Choice]) -> Result:
         try:
@@ -90,7 +91,7 @@ class _Search:
 
     def _endings(self, rng: random.Random) -> list[Ending]:
         # Some runs fail nearly every start, to exhaust retries, and others hardly any.
-        failing, starts = rng.choice((0, 0.1, 0.3, 0.6, 0.9)), rng.choice((1, 1, 2, 3, 5, 10))
+        failing, starts = rng.choice((0, 0, 0.1, 0.3, 0.6, 0.9)), rng.choice((1, 1, 2, 3, 5, 10))
         endings = [
             Ending(
                 mock,
@@ -115,18 +116,25 @@ class _Search:
         left = self._case.mission.time_limit - begin - self._period
         length = min(self._lengths.get(drawn.step, math.inf), left)
         moments = [t - begin for run in self._moments for t in run if 0 <= t - begin < length]
-        delays = [0.0]
-        for _ in range(rng.randrange(4) if moments else 0):
-            near = rng.choice(moments) + rng.randint(-1, 4) * self._period
-            delays.append(
-                self._on_tick(near if rng.random() < 0.7 else rng.uniform(0, max(moments)))
-            )
-        for delay in dict.fromkeys(delays):
-            value = rng.choice(drawn.variation.options)
-            if rng.random() < 0.5:
+        delays = {self._near(moments, rng) for _ in range(rng.randrange(4) if moments else 0)}
+        options, value = drawn.variation.options, None
+        for delay in [0.0, *sorted(each for each in delays if 0 < each < length - 1e-9)]:
+            value = rng.choice([each for each in options if each is not value] or options)
+            if drawn.variation.is_range and rng.random() < 0.5:
                 value = drawn.variation.draw(rng.getrandbits(32), self._template.scope).value
-            if delay == 0 or 0 < delay < length - 1e-9:
-                yield Change(drawn, delay, value)
+            yield Change(drawn, delay, value)
+
+    def _events(self, rng: random.Random) -> Iterator[Staged]:
+        moments = [time for run in self._moments for time in run]
+        for _ in range(rng.randint(1, 3) if self._template.event_kinds and moments else 0):
+            kind, time = rng.choice(self._template.event_kinds), self._near(moments, rng)
+            yield Staged(kind, max(time, 0), EVENT_DRAWS[kind](rng, self._case.mission.robot))
+
+    def _near(self, moments: Sequence[float], rng: random.Random) -> float:
+        """A time that is most often within a few ticks of one of these."""
+        if rng.random() < 0.7:
+            return self._on_tick(rng.choice(moments) + rng.randint(-1, 4) * self._period)
+        return self._on_tick(rng.uniform(0, max(moments)))
 
     def _find_overruns(self) -> Iterator[Ending]:
         """For each timeout round a mock, a first start that outlasts it."""
@@ -183,6 +191,8 @@ class _Search:
             yield choice._replace(failure_kind=choice.failure_kind and "other")
             yield choice._replace(start=0)
             yield from (choice._replace(after=after) for after in self._shorter(choice.after))
+        elif isinstance(choice, Staged):
+            yield from (choice._replace(time=time) for time in self._shorter(choice.time))
         elif isinstance(choice, Change):
             yield from (choice._replace(delay=delay) for delay in self._shorter(choice.delay))
             if choice.value not in (options := choice.range.variation.options):

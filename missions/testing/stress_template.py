@@ -10,12 +10,17 @@ from ...core.quantities.kinds import Kind
 from ...core.spelling import keyword
 from ..parsing.descriptions import read_constant
 from ..parsing.document import Pair, YamlList, YamlMap, YamlNode, YamlScalar, is_null, span_fields
-from ..parsing.keys import match_keys
+from ..parsing.keys import items_of, match_keys
 from ..parsing.overrides import Variation, read_variations
 from ..parsing.problems import error_at
 from ..parsing.values import Scope
+from .stress_events import EVENT_DRAWS, Details
 
-STRESS_KEYS = {"runs": "How many times to run the case."}
+STRESS_KEYS = {
+    "runs": "How many times to run the case.",
+    "events": "With `simulate`: the kinds of event, of which each run stages up to three.",
+}
+EVENT_KIND = Kind("word", choices=tuple(EVENT_DRAWS))
 _RUNS = Kind("number", units.RATIO, whole=True, at_least=1)
 
 
@@ -46,22 +51,37 @@ class Change(NamedTuple):
     value: YamlNode
 
 
+class Staged(NamedTuple):
+    """An event that is added to the world, `time` s into the run."""
+
+    kind: str
+    time: float
+    details: Details
+
+
 class Seed(NamedTuple):
     """What draws the mission's `vary` and the sensors' noise."""
 
     number: int
 
 
-Choice = Ending | Change | Seed
+Choice = Ending | Change | Staged | Seed
 
 
 class StressTemplate:
-    """A case with its `any` mocks and its ranges found. Mistakes go to the scope's problems."""
+    """A case with its `any` mocks and its ranges found. Mistakes go to the scope's problems.
 
-    def __init__(self, place: Span, pairs: Mapping[str, Pair], scope: Scope) -> None:
-        self._place, self.scope = place, scope
+    `own_events` is how many events its world has already.
+    """
+
+    def __init__(
+        self, place: Span, pairs: Mapping[str, Pair], scope: Scope, own_events: int = 0
+    ) -> None:
+        self._place, self.scope, self._own_events = place, scope, own_events
         self._parts = {key: pair.value for key, pair in pairs.items() if key != "stress"}
-        self.runs = _read_runs(pairs["stress"], scope) if "stress" in pairs else 0
+        self.runs, self.event_kinds = (
+            _read_stress(pairs["stress"], scope) if "stress" in pairs else (0, [])
+        )
         mocks = _entries(self._parts.get("mock"))
         self.mocks = {label: node for label, node in mocks.items() if _is_any(node)}
         """The mocks that are `any`, by their labels."""
@@ -78,6 +98,10 @@ class StressTemplate:
         parts: dict[str, Any] = dict(self._parts)
         for seed in (each for each in choices if isinstance(each, Seed)):
             parts["seed"] = seed.number
+        if staged := [each for each in choices if isinstance(each, Staged)]:
+            own = parts.get("set")
+            own = own if isinstance(own, YamlMap) else _as_yaml({}, self._place)
+            parts["set"] = _with(own, self._settings(staged))
         if self.mocks:
             endings = [each for each in choices if isinstance(each, Ending)]
             played = {
@@ -110,6 +134,13 @@ class StressTemplate:
     def _has_no_steps(self) -> bool:
         steps = self._parts.get("steps")
         return is_null(steps) or isinstance(steps, YamlList)
+
+    def _settings(self, staged: Sequence[Staged]) -> dict[str, Any]:
+        """The entries of `set` that add these events to the world's own."""
+        events = [{"kind": kind, "time": _seconds(time), **rest} for kind, time, rest in staged]
+        if not self._own_events:
+            return {"world.events": events}
+        return {f"world.events.{n}": each for n, each in enumerate(events, self._own_events)}
 
     def _find_ranges(self) -> Iterator[Range]:
         for index, step in enumerate(self._steps):
@@ -144,12 +175,21 @@ class StressTemplate:
         return [_as_yaml(piece, step) for piece in pieces]
 
 
-def _read_runs(pair: Pair, scope: Scope) -> int:
+def _read_stress(pair: Pair, scope: Scope) -> tuple[int, list[str]]:
+    """The number of runs, and the kinds of event."""
+    pairs = {"runs": pair}
     if isinstance(pair.value, YamlMap):
-        pair = match_keys(pair.value, STRESS_KEYS, "stress", scope.problems).get("runs") or pair
-    if is_null(pair.value) or isinstance(pair.value, YamlMap):
+        pairs = match_keys(pair.value, STRESS_KEYS, "stress", scope.problems)
+    if "runs" not in pairs or is_null(pairs["runs"].value):
         raise error_at(pair.key, "stress needs a number of runs")
-    return read_constant(pair.value, _RUNS, scope, "the number of runs")
+    kinds = []
+    for node in (
+        items_of(pairs["events"].value, "events", scope.problems) if "events" in pairs else ()
+    ):
+        if is_null(node):
+            raise error_at(node, f"an event must be {EVENT_KIND.noun}")
+        kinds.append(read_constant(node, EVENT_KIND, scope, "an event"))
+    return read_constant(pairs["runs"].value, _RUNS, scope, "the number of runs"), kinds
 
 
 def _script(endings: Sequence[Ending]) -> Any:

@@ -10,6 +10,7 @@ import yaml
 
 from serpenoid.missions.testing.case_reader import read_test_file
 from serpenoid.missions.testing.case_runner import run_case
+from serpenoid.missions.testing.stress_events import EVENT_DRAWS
 
 PLANTED = sorted((Path(__file__).parents[3] / "benchmarks" / "planted").glob("*.yaml"))
 GO = "inputs: {stop: false}\ntree: {go_to: [1, 1], until: input.stop}\n"
@@ -62,6 +63,29 @@ def test_the_seed_that_fails_is_printed(results):
     assert complaint(results(text + printed(stressed))[0]) == complaint(stressed)
 
 
+@pytest.mark.parametrize("own", ["", "world: {events: [{kind: voltage, time: 0 s, value: 11 V}]}"])
+def test_the_event_that_matters_is_found_and_the_worlds_own_stay(results, own):
+    volts = 11 if own else 12
+    text = f"{own}\ntree: {{wait: 2 s}}\ntests:\n"
+    case = f"""
+  - simulate: true
+    stress: {{runs: 20, events: [hold, push, friction, limp, temperature]}}
+    always:
+      - time < 1.5 s or abs(robot.voltage - {volts} V) < 0.5 V
+      - robot.temperature < 49 degC
+"""
+    (stressed,) = results(text + case)
+    assert "robot.temperature" in complaint(stressed)
+    assert re.findall(r"kind: (\w+)", printed(stressed)) == ["temperature"]
+    assert complaint(results(text + printed(stressed))[0]) == complaint(stressed)
+
+
+@pytest.mark.parametrize("kind", EVENT_DRAWS)
+def test_each_kind_of_event_is_one_that_a_world_takes(results, kind):
+    case = f"{{simulate: true, stress: {{runs: 3, events: [{kind}]}}}}"
+    assert results(f"tree: {{wait: 0.2 s}}\ntests: [{case}]")[0].failure is None
+
+
 def test_a_tree_that_is_expected_to_time_out_may(results):
     step = "{signals: {robot.voltage: {between: [9 V, 12 V]}}, expect: {status: timeout}}"
     (result,) = results(f"time_limit: 0.2 s\ntree: idle\ntests: [{{stress: 60, steps: [{step}]}}]")
@@ -74,6 +98,9 @@ def test_a_tree_that_is_expected_to_time_out_may(results):
         ("mock: {go_to: any}, always: time < 1 s", "need `stress`"),
         ("steps: [inputs: {stop: {one_of: [true]}}]", "need `stress`"),
         ("stress: 5, mock: {go_to: success}", "every run would be the same"),
+        ("stress: {runs: 5, events: [push]}", "need physics"),
+        ("stress: {runs: 5, events: [shove]}, simulate: true", "shove"),
+        ("stress: {events: [push]}, simulate: true", "needs a number of runs"),
         ("stress: 0, mock: {go_to: any}", "number of runs"),
         ("stress: lots, mock: {go_to: any}", "whole number"),
         ("stress: , mock: {go_to: any}", "needs a number of runs"),
