@@ -26,12 +26,17 @@ class Lookout:
     def __init__(self, path: Path, around: Surroundings, footprint: Footprint) -> None:
         self._path, self._around, self._footprint = path, around, footprint
         self._spare: tuple[object, float] = None, 0.0
+        self._blocked: tuple[object, bool] = None, False
 
     def is_blocked(self, position: Point) -> bool:
         """Whether the usual gait does not fit along the path ahead."""
-        path, begin = self._path, self._path.progress(position)
-        end = min(begin + self._footprint.horizon, max(path.marks[-1] - path.acceptance, begin))
-        return self._least_gap(path.stretch(begin, end)) < self._footprint.radius
+        path, footprint = self._path, self._footprint
+        # A record reads this on every tick, so the look is taken once for each cell of progress.
+        begin = path.progress(position) // footprint.cell * footprint.cell
+        if self._blocked[0] != (state := (begin, self._around.map.revision)):
+            end = min(begin + footprint.horizon, max(path.marks[-1] - path.acceptance, begin))
+            self._blocked = state, self._least_gap(path.stretch(begin, end)) < footprint.radius
+        return self._blocked[1]
 
     def is_leg_stale(self, position: Point) -> bool:
         """Whether the way to the aim, and a little beyond, is too near a threat."""

@@ -28,6 +28,14 @@ class Header:
         """Each `$name` whose value changes during the run, and its place in `/variables`."""
         self.tested: set[str] = set()
         """The signals that its expressions read."""
+        self.watched = {
+            read.text
+            for spec in mission.tree.walk()
+            for key, expression in (*spec.arguments.items(), *spec.modifiers.items())
+            if key not in ("require", "skip_if")
+            for read in expression.reads
+        }
+        """What may be read while a node runs, and not just as it starts."""
         self._mission = mission
         self._nodes = [self._node(spec) for spec in mission.tree.walk()]
 

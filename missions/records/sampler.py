@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -13,6 +13,7 @@ from ...behaviors.estimators.pose import PoseEstimator
 from ...core.gaits.parameters import GaitParameters
 from ..runtime.execution import Execution
 from .format import TABLES, Json, Message, encode
+from .header import Header
 
 Sample = tuple[Any, ...]
 """A topic, then the values of its fields in the order of `TABLES`, of which the first is the time.
@@ -33,8 +34,8 @@ _COSTLY_SIGNALS = ("ptem.threat", "ptem.clearance")
 class Sampler:
     """Takes samples of a run in the tick, and encodes them on the writer's thread."""
 
-    def __init__(self, execution: Execution, tested: Collection[str], pose_period: float) -> None:
-        """`tested` are the signals that the mission's expressions read. `pose_period` is in s."""
+    def __init__(self, execution: Execution, header: Header, pose_period: float) -> None:
+        """`pose_period` is in s."""
         run = self._run = execution.run
         self._driver, self._line_of_sight = execution.driver, run.estimator(LineOfSight)
         self._pose = run.estimator(PoseEstimator)
@@ -42,7 +43,8 @@ class Sampler:
         self._cheap = [name for name in run.readers if name not in ("time", *_COSTLY_SIGNALS)]
         self._keys = [(name, *name.split(".", 1)) for name in self._cheap + self._costly]
         self._sources = dict.fromkeys(source for _, source, _ in self._keys)
-        self._is_costly_tested = any(name in tested for name in self._costly)
+        self._is_costly_tested = not header.tested.isdisjoint(self._costly)
+        self._is_costly_watched = not header.watched.isdisjoint(self._costly)
         self._pose_period = pose_period
         self._held: list[Any] = []
         self._last_pose_time, self._slow_due = -math.inf, 0.0
@@ -54,7 +56,8 @@ class Sampler:
         time, observed, command = run.time, run.observation, run.command
         is_slow_due = time >= self._slow_due
         is_pose_due = time >= self._last_pose_time + self._pose_period - 1e-6
-        if is_slow_due or (self._is_costly_tested and (has_node_changed or is_pose_due)):
+        is_test_due = has_node_changed or (is_pose_due and self._is_costly_watched)
+        if is_slow_due or (self._is_costly_tested and is_test_due):
             self._held = self._read(self._costly)
         gait = command.gait
         wave = gait.as_dict() if isinstance(gait, GaitParameters) else dict(gait)

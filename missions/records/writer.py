@@ -124,7 +124,7 @@ class RecordWriter(Watcher):
 
     def _start_writing(self, execution: Execution) -> None:
         header = Header(execution.mission)
-        self._sampler = Sampler(execution, header.tested, self.pose_period)
+        self._sampler = Sampler(execution, header, self.pose_period)
         self._change_topics = ChangeTopics(self._run, header.references, self.post)
         self.post("/mission", header.as_json())
         self._enqueue()
