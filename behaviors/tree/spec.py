@@ -103,6 +103,16 @@ class NodeSpec:
             for key, bar in (("require", False), ("skip_if", True))
         )
 
+    def tests_a_variable(self) -> bool:
+        """Whether a user's condition, here or below, reads a `$name` that changes."""
+        return any(
+            read.text.startswith("$") and not read.is_constant
+            for spec in self.walk()
+            for value in (*spec.modifiers.values(), *spec.arguments.values())
+            if value.kind.form == "condition" and not spec.is_bundled
+            for read in value.reads
+        )
+
     def lineage(self) -> Iterator["NodeSpec"]:
         """Itself, then each ancestor up to the root."""
         spec = self

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..quantities.kinds import show
 from .distance_field import Points
-from .footprint import Footprint
+from .footprint import ROD_POINTS, Footprint
 from .surroundings import Surroundings
 
 GOAL_SHARE = 0.6
@@ -102,5 +102,5 @@ def _clearances(places: Points, around: Surroundings, footprint: Footprint) -> A
     if not footprint.narrow_gaits:
         return None
     gait = footprint.narrow_gaits[-1]
-    rods = np.outer(np.exp(1j * _HEADINGS), np.linspace(-1, 1, 9) * gait.half_length)
+    rods = np.outer(np.exp(1j * _HEADINGS), ROD_POINTS * gait.half_length)
     return around.gaps(places[:, None, None] + rods).min(axis=2) - gait.half_width

@@ -23,6 +23,9 @@ _SQUEEZE = 0.85
 _SETTLING_TIME = 1.0
 """About how long a gait takes to get up to speed after a turn on the spot, in s."""
 
+ROD_POINTS = np.linspace(-1, 1, 9)
+"""Where along a narrow gait's rod its gaps are measured, in half lengths from its middle."""
+
 
 class NarrowGait(NamedTuple):
     """A gait for where the usual one does not fit. It sweeps a rod with round ends. In m."""

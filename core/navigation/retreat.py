@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from .footprint import Footprint
+from .footprint import ROD_POINTS, Footprint
 from .route import Poses
 from .surroundings import Surroundings
 
@@ -26,7 +26,7 @@ def retreat(
     rod, spacing = footprint.narrow_gaits[-1], footprint.spacing
     distances = np.arange(0, _LONGEST * footprint.length, spacing)
     centres = place + np.outer(np.exp(1j * (facing + _BEARINGS)), distances)
-    body = cmath.rect(rod.half_length, facing) * np.linspace(-1, 1, 9)
+    body = cmath.rect(rod.half_length, facing) * ROD_POINTS
 
     # On the way there the body may be no more cramped than it is now.
     least = np.minimum.accumulate(around.gaps(centres[..., None] + body).min(axis=2), axis=1)

@@ -8,10 +8,9 @@ import numpy as np
 from ..arrays import Array
 from ..quantities.kinds import Point
 from .distance_field import Points
-from .footprint import NarrowGait
+from .footprint import ROD_POINTS, NarrowGait
 from .line_of_sight import Passage, Path
 
-_ROD_POINTS = np.linspace(-1, 1, 9)
 _SEARCHED = 8
 """How many stations on either side of the last one are searched for the nearest."""
 
@@ -42,7 +41,7 @@ class Poses(NamedTuple):
 
     def rods(self, gait: NarrowGait) -> Points:
         """(n, k) points along the middle of the rod that a gait sweeps at each station."""
-        along = gait.half_length * _ROD_POINTS
+        along = gait.half_length * ROD_POINTS
         aside = self.bends(gait)[:, None] * (along**2 - (along**2).mean()) / 2
         return self.places[:, None] + np.exp(1j * self.headings)[:, None] * (along + 1j * aside)
 

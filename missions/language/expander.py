@@ -292,7 +292,8 @@ class Expander:
         """Check a `for_each` body with each item as a constant, so that its leaves review them."""
         name = spec.arguments["item"].value
         item = scope.references[name]
-        if self._item_cost > _ITEM_BUDGET or not body or _may_skip_items(spec.children[0]):
+        # A changing `$name` may be the item under any name, so a condition on one may skip items.
+        if self._item_cost > _ITEM_BUDGET or not body or spec.children[0].tests_a_variable():
             return
         for sample in item.written:
             if self._item_cost > _ITEM_BUDGET:
@@ -324,17 +325,6 @@ def _bind_variables(
         kind = BOOLEAN if first.kind.form == "condition" else first.kind
         scope.references[name] = Binding.variable(name, scope, kind, (call, name))
     return firsts
-
-
-def _may_skip_items(body: NodeSpec) -> bool:
-    """Whether a user's condition reads a changing `$name`, which may be the item under any name."""
-    return any(
-        read.text.startswith("$") and not read.is_constant
-        for spec in body.walk()
-        for value in (*spec.modifiers.values(), *spec.arguments.values())
-        if value.kind.form == "condition" and not spec.is_bundled
-        for read in value.reads
-    )
 
 
 def _name_branches(spec: NodeSpec) -> None:

@@ -12,7 +12,7 @@ def check_interrupts(tree: NodeSpec, places: Mapping[NodeSpec, Span], problems: 
     """Warn of each `do` that takes no time, and can do nothing to make its `when` false."""
     handlers = [spec for spec in tree.walk() if spec.role == "interrupt" and not spec.is_bundled]
     # A variable that a condition reads may end the interrupt, or the node round it.
-    powerless = (Log,) if handlers and _tests_a_variable(tree) else (Log, Set)
+    powerless = (Log,) if handlers and tree.tests_a_variable() else (Log, Set)
     for handler in handlers:
         when, node = handler.modifiers.get("when"), handler.parent
         if (
@@ -34,14 +34,3 @@ def check_interrupts(tree: NodeSpec, places: Mapping[NodeSpec, Span], problems: 
                 f"while {node.label} stays suspended. To run it once, have it set a variable that "
                 f"'when' tests. To end {node.label}, use 'until'",
             )
-
-
-def _tests_a_variable(tree: NodeSpec) -> bool:
-    """Whether any of the user's conditions reads a `$name` that changes."""
-    return any(
-        read.text.startswith("$") and not read.is_constant
-        for spec in tree.walk()
-        for value in (*spec.modifiers.values(), *spec.arguments.values())
-        if value.kind.form == "condition" and not spec.is_bundled
-        for read in value.reads
-    )

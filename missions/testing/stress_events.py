@@ -6,8 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...core.descriptions.robot import Robot
-
-_GRAVITY = 9.81
+from ...core.quantities.units import GRAVITY
 
 Details = dict[str, Any]
 """An event's keys besides `kind` and `time`, as they are written in a world."""
@@ -18,7 +17,7 @@ def _lasting(rng: random.Random, longest: float) -> Details:
 
 
 def _push(rng: random.Random, robot: Robot) -> Details:
-    force, angle = rng.uniform(0.2, 1.5) * robot.mass * _GRAVITY, rng.uniform(0, math.tau)
+    force, angle = rng.uniform(0.2, 1.5) * robot.mass * GRAVITY, rng.uniform(0, math.tau)
     parts = [f"{force * math.cos(angle):.1f}", f"{force * math.sin(angle):.1f}", "0"]
     return _lasting(rng, 1) | {"force": parts}
 

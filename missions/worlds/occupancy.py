@@ -38,21 +38,25 @@ class RosMap(Description):
             raise FieldError("free_thresh", "free_thresh must not be above occupied_thresh")
         return self
 
+    @property
+    def is_negated(self) -> bool:
+        """Whether light pixels are walls."""
+        return self.negate in ("1", "true", "yes", "on")
+
     def cells(self, picture: Picture) -> tuple[Cells, Cells]:
         """The occupied and the unknown pixels. One between the two thresholds is unknown."""
         if self.mode == "raw":  # A level from 0 to 100 is a percentage, and any other is unknown.
             occupancy = np.rint(picture.shade * 255) / 100
             is_known = occupancy <= 1
         else:
-            is_negated = self.negate in ("1", "true", "yes", "on")
-            occupancy = picture.shade if is_negated else 1 - picture.shade
+            occupancy = picture.shade if self.is_negated else 1 - picture.shade
             is_known = picture.opacity == 1
         occupied = is_known & (occupancy > self.occupied_thresh)
         return occupied, ~occupied & ~(is_known & (occupancy < self.free_thresh))
 
     def share_misread(self, picture: Picture, unknown: Cells) -> float:
         """The share of the picture that `map_saver` meant as unknown, but that reads as free."""
-        if self.mode != "trinary" or self.negate in ("1", "true", "yes", "on"):
+        if self.mode != "trinary" or self.is_negated:
             return 0.0
         return float(((np.rint(picture.shade * 255) == _SAVED_UNKNOWN) & ~unknown).mean())
 
